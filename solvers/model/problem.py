@@ -1,0 +1,61 @@
+"""The optimisation problems of Section 1.1."""
+
+from enum import StrEnum
+
+from solvers.model.errors import unknown
+
+
+class Problem(StrEnum):
+    PP = "pp"
+    PC = "pc"
+    PCWPP = "pcwpp"
+    MEDP = "medp"
+    MWEDP = "mwedp"
+    MEDPWPP = "medpwpp"
+    MWEDPWPP = "mwedpwpp"
+    OR = "or"
+    OWR = "owr"
+
+    @classmethod
+    def named(cls, name: str) -> "Problem":
+        try:
+            return cls(name.strip().lower())
+        except ValueError:
+            raise unknown("problem", name, [problem.value for problem in cls]) from None
+
+    @property
+    def goal(self) -> str:
+        return _GOALS[self]
+
+    @property
+    def colors_all(self) -> bool:
+        return self in (Problem.PC, Problem.PCWPP)
+
+    @property
+    def maximises(self) -> bool:
+        return self is not Problem.PP and not self.colors_all
+
+    @property
+    def weighted(self) -> bool:
+        return self in (Problem.MWEDP, Problem.MWEDPWPP, Problem.OWR)
+
+    @property
+    def keeps_paths(self) -> bool:
+        return self in (Problem.PCWPP, Problem.MEDPWPP, Problem.MWEDPWPP)
+
+    @property
+    def recovers(self) -> bool:
+        return self in (Problem.OR, Problem.OWR)
+
+
+_GOALS = {
+    Problem.PP: "route all calls with the least maximum load",
+    Problem.PC: "route and colour all calls with the fewest colours",
+    Problem.PCWPP: "colour the given paths with the fewest colours",
+    Problem.MEDP: "route the most calls on edge-disjoint paths, in each wavelength",
+    Problem.MWEDP: "route the most weight on edge-disjoint paths, in each wavelength",
+    Problem.MEDPWPP: "select the most given paths that are edge-disjoint, in each wavelength",
+    Problem.MWEDPWPP: "select the heaviest given paths that are edge-disjoint, in each wavelength",
+    Problem.OR: "keep the most established calls after the faults, each in its colour",
+    Problem.OWR: "keep the most established weight after the faults, each call in its colour",
+}
