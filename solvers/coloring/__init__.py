@@ -1,0 +1,1 @@
+"""Algorithms that colour all calls."""

@@ -1,0 +1,62 @@
+"""Exact solving with OR-Tools' CP-SAT, on one core."""
+
+import time
+
+from ortools.sat.python import cp_model
+
+from solvers.contract import Solver
+from solvers.exact.linear import Engine, LinearModel, Outcome, check_deadline
+from solvers.exact.proving import prove
+from solvers.exact.start import greedy_start
+from solvers.model import Problem
+from solvers.model.arrays import ints
+
+
+def minimise(model: LinearModel, seed: int) -> Outcome:
+    translated = _translate(model)
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers = 1
+    solver.parameters.linearization_level = 2  # one worker has weak bounds otherwise
+    solver.parameters.random_seed = seed % 2**31
+    solver.parameters.catch_sigint_signal = False
+    solver.parameters.max_time_in_seconds = max(model.deadline - time.monotonic(), 0.0)
+    status = solver.solve(translated)
+    if status == cp_model.UNKNOWN:
+        return Outcome()  # values, objective and bound are all garbage here
+    if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        raise RuntimeError(f"CP-SAT called a feasible model {solver.status_name(status)}")
+    response = solver.response_proto
+    values = ints(list(response.solution))
+    if status == cp_model.OPTIMAL:
+        return Outcome(values, model.cost(values))
+    return Outcome(values, response.inner_objective_lower_bound)
+
+
+def _translate(model: LinearModel) -> cp_model.CpModel:
+    translated = cp_model.CpModel()
+    proto = translated.proto
+    for domain in zip(model.lower, model.upper, strict=True):
+        check_deadline(model.deadline)
+        proto.variables.add().domain.extend(domain)
+    for row in model.rows:
+        check_deadline(model.deadline)
+        linear = proto.constraints.add().linear
+        linear.vars.extend(row.variables.tolist())
+        linear.coeffs.extend(row.coefficients.tolist())
+        linear.domain.extend([row.limit if row.equal else cp_model.INT_MIN, row.limit])
+    proto.objective.vars.extend(list(model.costs))
+    proto.objective.coeffs.extend(list(model.costs.values()))
+    proto.solution_hint.vars.extend(list(model.hint))
+    proto.solution_hint.values.extend(list(model.hint.values()))
+    return translated
+
+
+CPSAT = Engine(minimise, most_units=2**36)
+
+SOLVER = Solver(
+    summary="the 0/1 model, solved by CP-SAT",
+    problems=list(Problem),
+    run=lambda request: prove(request, CPSAT, greedy_start(request)),
+    promise="optimal, or a sound bound at the time limit",
+    proves=True,
+)

@@ -1,0 +1,42 @@
+"""The quick solution and the evident bound that every exact solver begins with."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from solvers.coloring.greedy_coloring import greedy_coloring
+from solvers.contract import REJECTED, Answer, Request
+from solvers.first_fit import first_fit
+from solvers.model import Problem
+from solvers.selection.two_phase import two_phase_selection
+
+
+def greedy_start(request: Request) -> Answer:
+    problem = request.problem
+    if problem.recovers:
+        answer = _unharmed_calls(request)
+    elif problem.maximises:
+        answer = request.best(two_phase_selection(request), first_fit(request))
+    elif problem.colors_all:
+        answer = request.best(greedy_coloring(request.plain_routing), first_fit(request))
+    else:
+        answer = first_fit(request)
+    return replace(answer, bound=_evident_bound(request))
+
+
+def _evident_bound(request: Request) -> Fraction:
+    if request.problem.maximises:
+        return request.weights.total()
+    if request.problem is Problem.PCWPP:
+        return Fraction(request.plain_routing.load)
+    return Fraction(min(1, request.call_count))
+
+
+def _unharmed_calls(request: Request) -> Answer:
+    instance = request.instance
+    routing = instance.routing(instance.given_sides)
+    links = instance.network.slot_link[routing.edges.values % instance.network.slot_count]
+    colors = instance.given_colors
+    colors[routing.edges.owners[np.isin(links, instance.faulty_links)]] = REJECTED
+    return Answer(routing, colors)

@@ -1,0 +1,26 @@
+"""The baseline that a practitioner would try first."""
+
+import numpy as np
+
+from solvers.coloring.smallest_free import smallest_free_colors
+from solvers.contract import Answer, Request, Solver
+from solvers.model import Problem
+
+
+def first_fit(request: Request) -> Answer:
+    """Take the calls in order, on shortest (or given) routes, each in the first free colour.
+
+    A call that finds no free wavelength is rejected. There is no guarantee.
+    """
+    routing = request.plain_routing
+    if request.problem is Problem.PP:
+        return Answer.uncolored(routing)
+    palette = request.instance.wavelengths if request.problem.maximises else None
+    return Answer(routing, smallest_free_colors(routing, np.arange(request.call_count), palette))
+
+
+SOLVER = Solver(
+    summary="calls in order, on shortest routes, each in the first free colour",
+    problems=[problem for problem in Problem if not problem.recovers],
+    run=first_fit,
+)

@@ -1,0 +1,62 @@
+"""Solver names. Modules are imported on first use, because some take a second to load."""
+
+import re
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any
+
+from solvers.contract import Request, Solver
+from solvers.model import InputError, Instance, Problem
+from solvers.model.errors import located, unknown
+from solvers.model.parameters import changed, resolve, split_settings
+
+MODULES = {
+    "greedy-coloring": "solvers.coloring.greedy_coloring",
+    "cut-one-link": "solvers.cut_one_link",
+    "greedy-selection": "solvers.selection.greedy_selection",
+    "two-phase": "solvers.selection.two_phase",
+    "first-fit": "solvers.first_fit",
+    "ilp": "solvers.exact.ilp",
+    "cpsat": "solvers.exact.cpsat",
+    "exact": "solvers.exact.portfolio",
+}
+
+
+@dataclass(frozen=True)
+class Configured:
+    """A solver with a value for each of its options."""
+
+    name: str
+    solver: Solver
+    options: dict[str, Any]
+
+    @property
+    def label(self) -> str:
+        """The shortest text that `find_solver` turns into this configuration."""
+        options = changed(self.solver.parameters, self.options)
+        settings = ",".join(f"{key}={value}" for key, value in options.items())
+        return f"{self.name}[{settings}]" if settings else self.name
+
+    def misfit(self, instance: Instance, problem: Problem) -> str | None:
+        """Why this solver cannot take `problem` on `instance`, with the cure; None if it can."""
+        if problem not in self.solver.problems:
+            others = [name for name in MODULES if problem in find_solver(name).solver.problems]
+            return (
+                f"{self.name} serves {', '.join(self.solver.problems)}, not {problem}; "
+                f"for {problem} use {', '.join(others)}"
+            )
+        return self.solver.misfit(Request(instance, problem, self.options))
+
+
+def find_solver(label: str) -> Configured:
+    """The solver that `label` names, as in `two-phase` or `cut-one-link[tree=greedy]`."""
+    parts = re.fullmatch(r"\s*([^\[\]]+?)\s*(?:\[(.*)\])?\s*", label)
+    if parts is None:
+        raise InputError(f"{label!r} is not a solver; write NAME or NAME[KEY=VALUE,...]")
+    name, settings = parts[1].lower(), parts[2]
+    if name not in MODULES:
+        raise unknown("solver", parts[1], MODULES)
+    solver: Solver = import_module(MODULES[name]).SOLVER
+    with located(name):
+        given = split_settings(settings.split(",")) if settings else {}
+        return Configured(name, solver, resolve(solver.parameters, given))

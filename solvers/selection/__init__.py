@@ -1,0 +1,1 @@
+"""Algorithms that select edge-disjoint calls."""

@@ -1,0 +1,72 @@
+"""TwoPhaseSelection (Section 5.2, Theorem 9)."""
+
+from functools import partial
+
+import numpy as np
+
+from solvers.contract import Answer, Request, Solver
+from solvers.model import Problem
+from solvers.model.arrays import Ints, ints
+from solvers.model.compiled import interpreted, kernel
+from solvers.model.routing import Routing
+from solvers.model.weights import Weights
+from solvers.orders import retreat_order
+from solvers.selection.greedy_selection import blocking_guarantee, select_in_order
+from solvers.selection.wavelengths import fill_wavelengths
+
+
+def two_phase_selection(request: Request) -> Answer:
+    """Select at least 1/4 of the greatest edge-disjoint weight, or 1/8 if bidirected."""
+    routing = request.plain_routing
+    select = partial(select_in_two_phases, routing, request.weights)
+    colors = fill_wavelengths(select, retreat_order(routing), request.instance.wavelengths)
+    return Answer(routing, colors)
+
+
+def select_in_two_phases(routing: Routing, weights: Weights, order: Ints) -> Ints:
+    """Phase One stacks each path that outweighs the values of the stacked paths it intersects,
+    with the difference as its value. Phase Two pops the paths and selects each that fits.
+    """
+    phase_one = _phase_one if weights.units.dtype == np.int64 else interpreted(_phase_one)
+    edges = routing.edges
+    stack = phase_one(edges.offsets, edges.values, order, weights.units, routing.edge_count)
+    return select_in_order(routing, ints(stack[::-1]))
+
+
+@kernel
+def _phase_one(offsets: Ints, edges: Ints, order: Ints, weights: Ints, edge_count: int) -> Ints:
+    # The stacked paths on each edge form a linked list of entries.
+    newest = np.full(edge_count, -1)
+    older, entry_call = np.empty(len(edges), np.int64), np.empty(len(edges), np.int64)
+    counted_for = np.full(len(weights), -1)
+    values = np.zeros_like(weights)
+    stack = np.zeros(len(order), np.int64)
+    height = entries = 0
+    for call in order:
+        path = edges[offsets[call] : offsets[call + 1]]
+        value = weights[call]
+        for edge in path:
+            entry = newest[edge]
+            while entry >= 0 and value > 0:
+                other = entry_call[entry]
+                if counted_for[other] != call:
+                    counted_for[other] = call
+                    value -= values[other]
+                entry = older[entry]
+        if value > 0:
+            values[call], stack[height] = value, call
+            height += 1
+            for edge in path:
+                older[entries], entry_call[entries] = newest[edge], call
+                newest[edge] = entries
+                entries += 1
+    return stack[:height]
+
+
+SOLVER = Solver(
+    summary="TwoPhaseSelection: stack by remaining weight, then pop what fits (Theorem 9)",
+    problems=[Problem.MEDPWPP, Problem.MWEDPWPP],
+    run=two_phase_selection,
+    promise="ratio 4 undirected, 8 bidirected",
+    guarantee=blocking_guarantee,
+)

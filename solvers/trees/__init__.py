@@ -1,0 +1,1 @@
+"""Algorithms for trees, which cut-one-link and recovery build on."""
