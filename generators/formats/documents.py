@@ -1,0 +1,106 @@
+"""Strict reading of JSON and TOML documents, and JSON writing that people can read."""
+
+import json
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from typing import Any, Self
+
+from solvers.model import InputError
+from solvers.model.errors import shown, unknown
+
+
+class _WrittenNumber(float):
+    """A number that remembers its text, since 1.10 and 1.1 are different node names."""
+
+    __slots__ = ("_text",)
+    _text: str
+
+    def __new__(cls, text: str) -> Self:
+        number = super().__new__(cls, text)
+        number._text = text
+        return number
+
+    def __str__(self) -> str:
+        return self._text
+
+
+def parse_json(text: str) -> Any:
+    if not text or text.isspace():
+        raise InputError("is empty; it should hold a JSON object")
+    try:
+        return json.loads(text, parse_float=_WrittenNumber, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"line {error.lineno}, column {error.colno}: not valid JSON ({error.msg}); "
+            "check the commas, quotes and brackets there"
+        ) from None
+    except RecursionError:
+        raise InputError("is nested too deeply; flatten it") from None
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError("holds a number with thousands of digits; shorten it") from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    fields = dict(pairs)
+    if len(fields) < len(pairs):
+        key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+        raise InputError(f"the key {shown(key)} occurs twice in {shown(fields)}; keep one")
+    return fields
+
+
+def fields_of(
+    value: object, required: Collection[str], optional: Collection[str] = ()
+) -> dict[str, Any]:
+    """The fields of an object that has just these keys. A null counts as left out."""
+    fields = mapping_of(value)
+    for key in fields:
+        if key not in required and key not in optional:
+            raise unknown("key", key, [*required, *optional])
+    for key in required:
+        if fields.get(key) is None:
+            raise InputError(f"the key {key!r} is missing; add it")
+    return {key: field for key, field in fields.items() if field is not None}
+
+
+def mapping_of(value: object) -> Mapping[str, Any]:
+    if not isinstance(value, Mapping):
+        raise InputError(f"{shown(value)} has no keys and values; write them in {{braces}}")
+    return value
+
+
+def list_at(fields: Mapping[str, Any], key: str) -> list[Any]:
+    value = fields.get(key, [])
+    if not isinstance(value, list):
+        raise InputError(f"{key}: {shown(value)} is not a list; write it in [brackets]")
+    return value
+
+
+def text_at(fields: Mapping[str, Any], key: str, default: str = "") -> str:
+    value = fields.get(key, default)
+    if not isinstance(value, str):
+        raise InputError(f"{key}: {shown(value)} is not text; put it in quotes")
+    return value
+
+
+def check_format(document: object, newest: int) -> None:
+    """Run this first: a newer format may well have keys that are unknown here."""
+    version = mapping_of(document).get("format", newest)
+    if isinstance(version, bool) or version not in range(1, newest + 1):
+        raise InputError(
+            f"format: {shown(version)} is unknown to this release, which reads format {newest}; "
+            "correct it, or upgrade ringbench if a newer release wrote the file"
+        )
+
+
+def json_lines(fields: Mapping[str, Any], calls: Iterable[Mapping[str, Any]]) -> Iterator[str]:
+    """An object with a field a line, and last its `calls`, one a line."""
+    encode = json.JSONEncoder(ensure_ascii=False).encode
+    yield "{\n"
+    for key, value in fields.items():
+        yield f" {encode(key)}: {encode(value)},\n"
+    yield ' "calls": ['
+    for position, call in enumerate(calls):
+        yield f"{',' if position else ''}\n  {encode(call)}"
+    yield "]\n}\n"

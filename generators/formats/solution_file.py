@@ -1,0 +1,98 @@
+"""The JSON file of a solution. Reading checks its form; whether it is right is for the verifier."""
+
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+from typing import Any
+
+from generators.formats.documents import (
+    check_format,
+    fields_of,
+    json_lines,
+    list_at,
+    parse_json,
+    text_at,
+)
+from generators.formats.text import FilePath, read_text, replacing
+from solvers.model import InputError, Problem, ServedCall, Solution
+from solvers.model.errors import located, shown, unknown
+from solvers.model.network import node_name
+from solvers.model.solution import FEASIBLE, OPTIMAL
+from solvers.model.weights import exact_number, plain_number
+
+FORMAT = 1
+
+
+def read_solution(path: FilePath) -> Solution:
+    """Read a solution file, or raise an InputError that names the file and the place."""
+    with located(path):
+        return solution_from(parse_json(read_text(path)))
+
+
+def write_solution(solution: Solution, path: FilePath) -> None:
+    with replacing(path) as file:
+        file.writelines(solution_lines(solution))
+
+
+def solution_from(document: object) -> Solution:
+    check_format(document, FORMAT)
+    fields = fields_of(
+        document,
+        required=("problem", "calls"),
+        optional=("format", "solver", "status", "objective", "bound", "load", "seconds"),
+    )
+    status = text_at(fields, "status", FEASIBLE).strip().lower()
+    if status not in (OPTIMAL, FEASIBLE):
+        raise unknown("status", status, (OPTIMAL, FEASIBLE))
+    return Solution(
+        problem=Problem.named(text_at(fields, "problem")).value,
+        calls=[_served_call(place, call) for place, call in enumerate(list_at(fields, "calls"))],
+        solver=text_at(fields, "solver"),
+        status=status,
+        objective=_number_at(fields, "objective"),
+        bound=_number_at(fields, "bound"),
+        load=_whole_number(fields, "load") if "load" in fields else None,
+        seconds=float(_number_at(fields, "seconds") or 0),
+    )
+
+
+def solution_lines(solution: Solution) -> Iterator[str]:
+    fields = {
+        "format": FORMAT,
+        "problem": solution.problem,
+        "solver": solution.solver,
+        "status": solution.status,
+        "objective": None if solution.objective is None else plain_number(solution.objective),
+        "bound": None if solution.bound is None else plain_number(solution.bound),
+        "load": solution.load,
+        "seconds": round(solution.seconds, 6),
+    }
+    return json_lines(fields, map(served_call_fields, solution.calls))
+
+
+def served_call_fields(call: ServedCall) -> dict[str, Any]:
+    fields = {"index": call.index, "path": call.path}
+    return fields if call.color is None else fields | {"color": call.color}
+
+
+def _served_call(place: int, value: object) -> ServedCall:
+    with located(f"calls[{place}]"):
+        fields = fields_of(value, ("index", "path"), ("color",))
+        return ServedCall(
+            _whole_number(fields, "index"),
+            [node_name(node) for node in list_at(fields, "path")],
+            _whole_number(fields, "color") if "color" in fields else None,
+        )
+
+
+def _number_at(fields: Mapping[str, Any], key: str) -> int | Fraction | None:
+    number = exact_number(fields.get(key))
+    if number is None and key in fields:
+        raise InputError(f"{key}: {shown(fields[key])} is not a number; write one, or null")
+    return number
+
+
+def _whole_number(fields: Mapping[str, Any], key: str) -> int:
+    number = exact_number(fields[key])
+    if number is None or number.denominator != 1:
+        raise InputError(f"{key}: {shown(fields[key])} is not a whole number; write one, like 0")
+    return int(number)

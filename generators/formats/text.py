@@ -1,0 +1,84 @@
+"""The one place where files become text, and text becomes files."""
+
+import codecs
+import logging
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TextIO
+
+from solvers.model import InputError
+
+MOST_BYTES = 500 * 10**6
+
+_log = logging.getLogger(__name__)
+# UTF-32 first, since its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+FilePath = str | os.PathLike[str]
+
+
+def read_text(path: FilePath) -> str:
+    """The file's text with plain newlines. Callers put the file's name in front of errors."""
+    try:
+        with open(path, "rb") as file:
+            too_large = os.fstat(file.fileno()).st_size > MOST_BYTES
+            data = b"" if too_large else file.read(MOST_BYTES + 1)
+    except OSError as error:
+        raise InputError(f"cannot be read ({error.strerror}); check the file's name") from None
+    if too_large or len(data) > MOST_BYTES:
+        raise InputError(f"is larger than the limit of {MOST_BYTES // 10**6} MB; split it")
+    text = _decode(data, path)
+    if "\0" in text:
+        raise InputError("is not a text file; save it as UTF-8 text")
+    # Some tools add a second mark, or end a file with Ctrl-Z.
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _decode(data: bytes, path: FilePath) -> str:
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if encoding is None and 0 in data[:2]:
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    try:
+        return data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+    try:
+        if encoding is None:
+            text = data.decode("cp1252")
+            _log.warning(
+                "%s: line %d is not UTF-8, so the file is read as Windows-1252; "
+                "save it as UTF-8 if names look wrong",
+                path,
+                line,
+            )
+            return text
+    except UnicodeDecodeError:
+        pass
+    raise InputError(f"line {line}: the text encoding is unknown or broken; save the file as UTF-8")
+
+
+@contextmanager
+def replacing(path: FilePath) -> Iterator[TextIO]:
+    """Write a file whole or not at all, so that a failure leaves the old one as it was."""
+    target = Path(path)
+    if target.exists() and not target.is_file():  # a pipe or a device cannot be replaced
+        with open(target, "w", encoding="utf-8", newline="") as file:
+            yield file
+        return
+    target = target.resolve()
+    target.parent.mkdir(parents=True, exist_ok=True)
+    draft = target.with_name(f".{target.name}.draft")
+    try:
+        with open(draft, "w", encoding="utf-8", newline="") as file:
+            yield file
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)

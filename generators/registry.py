@@ -1,0 +1,52 @@
+"""Family names."""
+
+import hashlib
+import json
+import re
+from collections.abc import Mapping
+from importlib import import_module
+
+import numpy as np
+
+from generators.family import Family
+from solvers.model import Instance
+from solvers.model.errors import located, unknown
+from solvers.model.parameters import Parameter, changed, resolve
+
+SEED = Parameter("seed", 0, "the source of all randomness")
+
+LOCATIONS = {
+    "random": "generators.random_family:RANDOM",
+    "zoo": "generators.zoo:ZOO",
+    "3dm-tree": "generators.reductions:TREE",
+    "3dm-b1": "generators.reductions:B1",
+    "3dm-b2": "generators.reductions:B2",
+    "3dm-b3": "generators.reductions:B3",
+    "3dm-b4": "generators.reductions:B4",
+}
+
+
+def find_family(name: str) -> Family:
+    if name not in LOCATIONS:
+        raise unknown("family", name, LOCATIONS)
+    module, _, attribute = LOCATIONS[name].partition(":")
+    family: Family = getattr(import_module(module), attribute)
+    return family
+
+
+def generate(family: str, /, seed: int = 0, **settings: object) -> Instance:
+    """An instance of `family`: always the same one for the same seed and settings."""
+    return generate_from(family, seed, settings)
+
+
+def generate_from(family: str, seed: int, settings: Mapping[str, object]) -> Instance:
+    chosen, seed = find_family(family), SEED.parse(seed)
+    with located(family):
+        values = resolve(chosen.parameters, settings)
+        instance = chosen.build(values, np.random.default_rng(seed))
+    origin = {"family": family, "seed": seed, "parameters": changed(chosen.parameters, values)}
+    digest = hashlib.sha256(json.dumps(origin).encode()).hexdigest()
+    parts = (family, re.sub(r"[^\w-]", "_", instance.name), instance.direction, digest[:10])
+    instance.name = "-".join(filter(None, parts))
+    instance.meta |= origin
+    return instance
