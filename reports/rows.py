@@ -1,0 +1,53 @@
+"""A row of results.csv. docs/formats.md explains the columns."""
+
+import csv
+from collections.abc import Iterable
+from dataclasses import dataclass, fields
+from typing import TextIO
+
+HOLDS, VIOLATED, UNDECIDED = "holds", "violated", "undecided"
+
+
+@dataclass(frozen=True)
+class Row:
+    instance: str
+    family: str
+    direction: str
+    problem: str
+    solver: str
+    status: str
+    objective: float | None
+    load: int | None
+    optimum_low: float
+    optimum_high: float | None
+    ratio_low: float | None
+    ratio_high: float | None
+    guarantee: str
+    verdict: str
+    seconds: float | None
+    proven: bool
+    exact: bool
+    bound: float | None
+    guarantee_ratio: float | None
+    optimal_load: int | None
+    known: float | None
+    total: float
+    calls: int
+    nodes: int
+    rings: int
+    wavelengths: int
+    parameters: str
+    seed: int
+    time_limit: float
+    notes: str
+    message: str
+    finding: str
+
+
+COLUMNS = {column.name: column.type for column in fields(Row)}
+
+
+def write_rows(rows: Iterable[Row], file: TextIO) -> None:
+    writer = csv.writer(file, lineterminator="\n")
+    writer.writerow(COLUMNS)
+    writer.writerows(vars(row).values() for row in rows)
