@@ -5,6 +5,7 @@ import json
 import re
 from collections.abc import Mapping
 from importlib import import_module
+from pathlib import Path
 
 import numpy as np
 
@@ -36,14 +37,16 @@ def find_family(name: str) -> Family:
 
 def generate(family: str, /, seed: int = 0, **settings: object) -> Instance:
     """An instance of `family`: always the same one for the same seed and settings."""
-    return generate_from(family, seed, settings)
+    return generate_from(family, seed, settings, Path())
 
 
-def generate_from(family: str, seed: int, settings: Mapping[str, object]) -> Instance:
+def generate_from(family: str, seed: int, settings: Mapping[str, object], folder: Path) -> Instance:
+    """Like `generate`, with a `file` setting taken as relative to `folder`."""
     chosen, seed = find_family(family), SEED.parse(seed)
     with located(family):
         values = resolve(chosen.parameters, settings)
-        instance = chosen.build(values, np.random.default_rng(seed))
+        files = {"file": str(folder / values["file"])} if values.get("file") else {}
+        instance = chosen.build(values | files, np.random.default_rng(seed))
     origin = {"family": family, "seed": seed, "parameters": changed(chosen.parameters, values)}
     digest = hashlib.sha256(json.dumps(origin).encode()).hexdigest()
     parts = (family, re.sub(r"[^\w-]", "_", instance.name), instance.direction, digest[:10])

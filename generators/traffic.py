@@ -145,7 +145,7 @@ def random_weights(count: int, settings: Settings, random: Random) -> Weights:
 
 def _filled_paths(network: Network, settings: Settings, random: Random) -> Ragged:
     """Offer batches of calls until the load is reached and a batch has mostly failed to fit."""
-    target, batch = settings["load"], max(len(network.ends), 50)
+    target, batch = settings["load"], max(len(network.ends), 500)
     if target * len(network.ends) * 2 > MOST_CALLS:
         raise InputError(f"load: may exceed the limit of {MOST_CALLS:,} calls; lower it")
     loads = np.zeros(2 * network.slot_count, np.int64)
@@ -157,5 +157,5 @@ def _filled_paths(network: Network, settings: Settings, random: Random) -> Ragge
             if loads[edges].max() < target:
                 loads[edges] += 1
                 paths.append(path.tolist())
-        if loads.max() == target and len(paths) - before < batch / 20:
+        if loads.max() == target and len(paths) - before < batch / 100:
             return Ragged.from_rows(paths)

@@ -33,7 +33,7 @@ class Limit:
         if maximising:
             return objective * self.factor >= basis
         # Without calls 2L − 1 is negative, and no colours are needed.
-        return objective <= max(0, self.factor * basis + self.offset)
+        return objective <= max(Fraction(0), self.factor * basis + self.offset)
 
 
 @dataclass(frozen=True)

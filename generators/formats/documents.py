@@ -72,9 +72,9 @@ def mapping_of(value: object) -> Mapping[str, Any]:
 
 def list_at(fields: Mapping[str, Any], key: str) -> list[Any]:
     value = fields.get(key, [])
-    if not isinstance(value, list):
+    if not isinstance(value, list | tuple):
         raise InputError(f"{key}: {shown(value)} is not a list; write it in [brackets]")
-    return value
+    return list(value)
 
 
 def text_at(fields: Mapping[str, Any], key: str, default: str = "") -> str:

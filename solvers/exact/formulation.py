@@ -12,7 +12,7 @@ from solvers.exact.linear import LinearModel, Row
 from solvers.exact.rivals import allowed_sides, edge_rivals
 from solvers.model import Problem
 from solvers.model.arrays import Bools, Ints, ints
-from solvers.model.legs import BACKWARD
+from solvers.model.legs import BACKWARD, FORWARD
 
 _ABSENT = -1
 
@@ -25,7 +25,7 @@ class Formulation:
         self.excludes = False
         self._request, self._legs = request, request.instance.legs
         self._allowed = allowed_sides(request)
-        self._free = self._allowed.all(axis=1)
+        self._free = self._allowed[:, FORWARD] & self._allowed[:, BACKWARD]
         self._palette, self._may_use, start_layers = self._layers(start)
         self._served = self._variables_where(self._may_use)
         self._backward = self._variables_where(self._may_use[:, self._legs.call] & self._free)

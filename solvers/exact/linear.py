@@ -91,7 +91,7 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Engine:
-    """`minimise(model, seed)` is trusted to the last unit while costs total `most_units` or less."""
+    """`minimise(model, seed)` is trusted to the last unit while costs total `most_units`."""
 
     minimise: Callable[[LinearModel, int], Outcome]
     most_units: int

@@ -138,8 +138,8 @@ class Instance:
         if len(clashes):
             first, second = owners[order[clashes[0] : clashes[0] + 2]]
             raise InputError(
-                f"calls[{second}]: shares an edge and its colour with calls[{first}], but {problem} "
-                "starts from established calls; give one of them another path or color"
+                f"calls[{second}]: shares an edge and its colour with calls[{first}], but "
+                f"{problem} starts from established calls; give one of them another path or color"
             )
 
 

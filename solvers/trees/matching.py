@@ -59,8 +59,8 @@ class _Contest:
     def _solve(self, children: set[int]) -> set[Pair]:
         # networkx computes in integers when all weights are Python integers.
         part: nx.Graph[int] = nx.Graph()
-        edges = self.graph.edges(sorted(children), data="weight")
-        part.add_weighted_edges_from(edge for edge in edges if edge[1] in children)
+        edges = self.graph.edges(sorted(children), data=True)
+        part.add_edges_from(edge for edge in edges if edge[1] in children)
         return set(nx.max_weight_matching(part))
 
     def _gain(self, matching: set[Pair]) -> int:

@@ -1,0 +1,1 @@
+"""The harness. Its public interface is the command line and `bench.verifier.verify`."""

@@ -1,0 +1,42 @@
+"""The files of a run folder that follow from its store."""
+
+import shlex
+from collections.abc import Iterator
+from pathlib import Path
+
+from bench.blobs import unpack
+from bench.store import Store
+from bench.verdicts import judge
+from generators.formats.text import replacing
+from reports.rows import Row, write_rows
+
+RESULTS_FILE = "results.csv"
+
+
+def judged_rows(store: Store, run: int) -> Iterator[Row]:
+    for instance in store.instances(run):
+        yield from judge(instance, store.done(run, instance.name))
+
+
+def instance_path(folder: Path, name: str) -> Path:
+    return folder / "instances" / f"{name}.json"
+
+
+def export_instances(store: Store, run: int, folder: Path) -> None:
+    for instance in store.instances(run):
+        path, text = (
+            instance_path(folder, instance.name),
+            unpack(store.instance_file(run, instance.name)),
+        )
+        if not path.is_file() or path.read_bytes() != text.encode():
+            with replacing(path) as file:
+                file.write(text)
+
+
+def export_results(store: Store, run: int, folder: Path) -> None:
+    with replacing(folder / RESULTS_FILE) as file:
+        write_rows(judged_rows(store, run), file)
+
+
+def replay_command(folder: Path, instance: str, problem: str, solver: str) -> str:
+    return shlex.join(["python", "-m", "bench", "replay", str(folder), instance, problem, solver])

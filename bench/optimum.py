@@ -1,0 +1,97 @@
+"""What all solvers together know about an optimum, and where they contradict each other."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from bench.records import Done, InstanceRecord
+from bench.verifier import same_number
+from solvers.model import Problem
+from solvers.model.weights import plain_number
+
+
+@dataclass(frozen=True)
+class Interval:
+    """`high` is None while no solution of a minimisation problem is known."""
+
+    low: Fraction
+    high: Fraction | None
+
+    @property
+    def is_point(self) -> bool:
+        return self.low == self.high
+
+
+class Evidence:
+    """The verified solutions and the claimed bounds for one problem on one instance."""
+
+    def __init__(self, instance: InstanceRecord, problem: Problem, done: Sequence[Done]) -> None:
+        self.problem = problem
+        self.total = instance.total_weight if problem.weighted else Fraction(instance.calls)
+        self._known = instance.known.get(problem)
+        mine = [(task, result) for task, result in done if task.problem is problem]
+        self._values = {t.solver: r.objective for t, r in mine if r.objective is not None}
+        bounds = {t.solver: r.bound for t, r in mine if t.proves and r.bound is not None}
+        self._refutations = {
+            solver: reason for solver, bound in bounds.items() if (reason := self._refute(bound))
+        }
+        self._bounds = {s: bound for s, bound in bounds.items() if s not in self._refutations}
+
+    def optimum(self, ignoring_bound_of: str | None = None) -> Interval:
+        """From the best solution to the best bound that stands. `known` only checks them."""
+        bounds = [bound for solver, bound in self._bounds.items() if solver != ignoring_bound_of]
+        if self.problem.maximises:
+            return Interval(
+                max(self._values.values(), default=Fraction(0)), min([self.total, *bounds])
+            )
+        low = max([min(self.total, Fraction(1)), *bounds])
+        return Interval(low, min(self._values.values(), default=None))
+
+    def contradiction(self, solver: str) -> str | None:
+        if solver in self._refutations:
+            return self._refutations[solver]
+        if solver in self._values:
+            return known_contradiction(self.problem, self._known, self._values[solver], None)
+        return None
+
+    def ratios(self, value: Fraction) -> tuple[float, float]:
+        """The least and the greatest ratio that `value` can have to the optimum."""
+        optimum = self.optimum()
+        high = value if optimum.high is None else optimum.high
+        if self.problem.maximises:
+            return ratio(optimum.low, value), ratio(high, value)
+        return ratio(value, high), ratio(value, optimum.low)
+
+    def _refute(self, bound: Fraction) -> str | None:
+        for solver, value in self._values.items():
+            if _beats(self.problem, value, bound):
+                return (
+                    f"disagreement: it claims the bound {plain_number(bound)}, "
+                    f"but {solver} has a verified solution of {plain_number(value)}"
+                )
+        return known_contradiction(self.problem, self._known, None, bound)
+
+
+def known_contradiction(
+    problem: Problem, known: Fraction | None, value: Fraction | None, bound: Fraction | None
+) -> str | None:
+    """How a verified value or a claimed bound contradicts the optimum known by construction."""
+    if known is None:
+        return None
+    ending = f"contradicts the known optimum {plain_number(known)}"
+    if value is not None and _beats(problem, value, known) and not same_number(value, known):
+        return f"disagreement: its solution of {plain_number(value)} {ending}"
+    if bound is not None and _beats(problem, known, bound) and not same_number(bound, known):
+        return f"disagreement: its bound of {plain_number(bound)} {ending}"
+    return None
+
+
+def ratio(larger: Fraction, smaller: Fraction) -> float:
+    if smaller == 0:
+        return 1.0 if larger == 0 else math.inf
+    return float(larger / smaller)
+
+
+def _beats(problem: Problem, a: Fraction, b: Fraction) -> bool:
+    return a > b if problem.maximises else a < b

@@ -1,0 +1,203 @@
+"""Running the user's own solver. It never sees `known`, and its bounds prove nothing."""
+
+import copy
+import hashlib
+import importlib.util
+import inspect
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from bench.fingerprint import code_digest, digest
+from bench.outside.declaration import entry_points, parse_guarantee
+from bench.verifier import InvalidSolutionError
+from generators import write_instance
+from generators.formats.documents import parse_json
+from generators.formats.solution_file import served_call_fields, solution_from
+from generators.formats.text import read_text
+from solvers.guarantee import Basis, Guarantee
+from solvers.model import InputError, Instance, Problem, ServedCall, Solution
+from solvers.model.solution import FEASIBLE
+
+
+class Outside(ABC):
+    proves = False
+
+    def __init__(self, spec: Mapping[str, Any]) -> None:
+        self.spec = dict(spec)
+        self.label: str = spec["name"]
+        self.problems: Sequence[Problem] = [Problem(name) for name in spec["problems"]]
+
+    def misfit(self, instance: Instance, problem: Problem) -> str | None:
+        if problem in self.problems:
+            return None
+        return f"{self.label} serves {', '.join(self.problems)}, not {problem}; choose one of those"
+
+    def guarantee(self, instance: Instance, problem: Problem) -> Guarantee | None:
+        declared = self.spec["guarantee"].get(instance.direction)
+        guarantee = None if declared is None else parse_guarantee(declared)
+        if guarantee and problem.maximises and guarantee.limits[0].basis is not Basis.OPTIMUM:
+            raise InputError(
+                f"{self.label}: a multiple of the load, {declared}, says nothing about {problem}; "
+                "declare a ratio, or list the solver's problems"
+            )
+        return guarantee
+
+    def solve(self, instance: Instance, problem: Problem, time_limit: float, seed: int) -> Solution:
+        # A copy of its own, so that the verifier's instance is safe from it.
+        blind = copy.deepcopy(instance.without_answers())
+        returned, seconds = self._run(blind, problem, time_limit, seed)
+        try:
+            solution = solution_from(_as_document(returned, problem))
+        except InputError as error:
+            raise InvalidSolutionError(f"what it returned is no solution: {error}") from None
+        if solution.problem != problem:
+            raise InvalidSolutionError(f"it solved {solution.problem}, not {problem}")
+        return replace(solution, solver=self.label, status=FEASIBLE, bound=None, seconds=seconds)
+
+    @abstractmethod
+    def fingerprint(self) -> str: ...
+
+    @abstractmethod
+    def load(self) -> None: ...
+
+    @abstractmethod
+    def _run(
+        self, instance: Instance, problem: Problem, time_limit: float, seed: int
+    ) -> tuple[object, float]:
+        """What the solver returned, and the seconds that it took."""
+
+
+class _Callable(Outside):
+    """Called as function(instance, problem), with `seed` and `time_limit` if it takes them."""
+
+    def load(self) -> None:
+        self._wanted = {"seed", "time_limit"} & set(inspect.signature(self._function).parameters)
+
+    @cached_property
+    def _function(self) -> Callable[..., object]:
+        return self._import()
+
+    @abstractmethod
+    def _import(self) -> Callable[..., object]: ...
+
+    def _run(
+        self, instance: Instance, problem: Problem, time_limit: float, seed: int
+    ) -> tuple[object, float]:
+        extras = {"seed": seed, "time_limit": time_limit}
+        started = time.monotonic()
+        returned = self._function(instance, problem.value, **{k: extras[k] for k in self._wanted})
+        if inspect.isgenerator(returned):
+            returned = list(returned)
+        return returned, time.monotonic() - started
+
+
+class FileFunction(_Callable):
+    @property
+    def _location(self) -> tuple[Path, str]:
+        file, _, function = self.spec["function"].rpartition(":")
+        return Path(file), function
+
+    def fingerprint(self) -> str:
+        file, function = self._location
+        return digest(function, _file_digest(file), code_digest(file.parent, [file.stem]))
+
+    def _import(self) -> Callable[..., object]:
+        file, name = self._location
+        # Last on the path, so that a neighbour called solvers.py hides nothing.
+        sys.path.append(str(file.parent))
+        spec = importlib.util.spec_from_file_location(f"_own_{digest(str(file))}", file)
+        assert spec is not None
+        module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
+        # Compiled afresh: a cached .pyc can be stale after an edit within the same second.
+        exec(compile(file.read_bytes(), file, "exec"), module.__dict__)
+        function: Callable[..., object] = getattr(module, name)
+        return function
+
+
+class EntryPoint(_Callable):
+    def fingerprint(self) -> str:
+        point = entry_points()[self.spec["entry_point"]]
+        found = importlib.util.find_spec(point.module.partition(".")[0])
+        code = ""
+        if found and found.origin:
+            root = Path(found.origin).parents[1 if found.submodule_search_locations else 0]
+            code = code_digest(root, [point.module])
+        return digest(point.value, point.dist and point.dist.version, code)
+
+    def _import(self) -> Callable[..., object]:
+        function: Callable[..., object] = entry_points()[self.spec["entry_point"]].load()
+        return function
+
+
+class Executable(Outside):
+    """Gets the instance as a file and prints the solution."""
+
+    def fingerprint(self) -> str:
+        program, *arguments = self.spec["command"]
+        words = [shutil.which(program) or program, *arguments]
+        return digest([_word_digest(word) for word in words])
+
+    def load(self) -> None:
+        """A program starts anew for each task."""
+
+    def _run(
+        self, instance: Instance, problem: Problem, time_limit: float, seed: int
+    ) -> tuple[object, float]:
+        with tempfile.TemporaryDirectory() as folder:
+            file, printed = Path(folder, "instance.json"), Path(folder, "printed")
+            write_instance(instance, file)
+            words = self.spec["command"]
+            fill = {"instance": file, "problem": problem, "seed": seed, "time_limit": time_limit}
+            for key, value in fill.items():
+                words = [word.replace(f"{{{key}}}", str(value)) for word in words]
+            started = time.monotonic()
+            # A file, not a pipe, which a child that it leaves behind would hold open.
+            with printed.open("wb") as output:
+                subprocess.run(words, stdin=subprocess.DEVNULL, stdout=output, check=True)
+            seconds = time.monotonic() - started
+            try:
+                return parse_json(read_text(printed)), seconds
+            except InputError as error:
+                raise InvalidSolutionError(f"its output: {error}") from None
+
+
+def outside_entrant(spec: Mapping[str, Any]) -> Outside:
+    if "command" in spec:
+        return Executable(spec)
+    return FileFunction(spec) if "function" in spec else EntryPoint(spec)
+
+
+def _file_digest(file: Path) -> str:
+    with file.open("rb") as content:
+        return hashlib.file_digest(content, "sha256").hexdigest()
+
+
+def _word_digest(word: str) -> str:
+    file = Path(word)
+    if not file.is_absolute() or not file.is_file():
+        return word
+    imports = code_digest(file.parent, [file.stem]) if file.suffix == ".py" else ""
+    return _file_digest(file) + imports
+
+
+def _as_document(returned: object, problem: Problem) -> object:
+    """A Solution, a solution file's object, or just its calls."""
+    if isinstance(returned, Solution):
+        claims = {"objective": returned.objective, "load": returned.load}
+        returned = {"problem": returned.problem, "calls": list(returned.calls), **claims}
+    elif isinstance(returned, Iterable) and not isinstance(returned, Mapping | str | bytes):
+        returned = {"calls": list(returned)}
+    if not isinstance(returned, Mapping) or not isinstance(returned.get("calls"), list):
+        return returned
+    calls = [served_call_fields(c) if isinstance(c, ServedCall) else c for c in returned["calls"]]
+    unproven = {"status": None, "bound": None}
+    return {"problem": problem.value, **returned, **unproven, "calls": calls}

@@ -1,0 +1,130 @@
+"""From a suite to its instances and tasks."""
+
+import hashlib
+import json
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from fractions import Fraction
+from pathlib import Path
+
+from bench.blobs import pack
+from bench.entrants import Entrant, find_entrant
+from bench.fingerprint import PROJECT_ROOT, code_digest, digest
+from bench.records import InstanceRecord, TaskRecord
+from bench.suite import Group, Suite
+from generators.formats.instance_file import instance_lines
+from generators.registry import find_family, generate_from
+from solvers.guarantee import Basis
+from solvers.model import InputError, Instance, Problem
+from solvers.model.errors import located
+from solvers.model.parameters import changed
+
+_LOAD_PROVER = "exact"
+
+
+@dataclass(frozen=True)
+class Planned:
+    """An instance with its compressed file and its tasks."""
+
+    record: InstanceRecord
+    file: bytes
+    tasks: list[TaskRecord]
+
+
+def plan(suite: Suite) -> Iterator[Planned]:
+    """Raises InputError for a suite that cannot run, so finish planning before keeping any."""
+    planner = _Planner()
+    with located(suite.file.name):
+        for group in suite.groups:
+            with located(group.place):
+                for instance, seed in _instances(suite, group):
+                    yield planner.planned(instance, seed, group)
+        planner.refuse_unused()
+
+
+def _instances(suite: Suite, group: Group) -> Iterator[tuple[Instance, int]]:
+    """A seed depends on what the instance is, not on where the suite lists it."""
+    parameters = find_family(group.family).parameters
+    for point in group.points():
+        for repetition in range(group.repetitions):
+            identity = (suite.seed, group.family, changed(parameters, point), repetition)
+            seed = int(digest(*identity)[:12], 16)
+            yield generate_from(group.family, seed, point, suite.file.parent), seed
+
+
+class _Planner:
+    def __init__(self) -> None:
+        self._fingerprints: dict[str, str] = {}
+        self._misfits: dict[str, str] = {}
+        self._verifier = code_digest(
+            PROJECT_ROOT, ["bench.verifier", "generators.formats.instance_file"]
+        )
+
+    def planned(self, instance: Instance, seed: int, group: Group) -> Planned:
+        content = _content_digest(instance)
+
+        def task(entrant: Entrant, problem: Problem, listed: bool) -> TaskRecord:
+            code = (self._fingerprint(entrant), self._verifier)
+            return TaskRecord(
+                key=digest(content, problem, code, seed, asdict(group.limits)),
+                problem=problem,
+                solver=entrant.label,
+                spec=entrant.spec,
+                proves=entrant.proves,
+                listed=listed,
+                seed=seed,
+                limits=group.limits,
+                guarantee=entrant.guarantee(instance, problem),
+            )
+
+        tasks = []
+        for problem in group.problems:
+            with located(instance.name):
+                instance.require(problem)
+            for entrant in group.entrants:
+                if problem not in entrant.problems:
+                    continue
+                if reason := entrant.misfit(instance, problem):
+                    self._misfits[entrant.label] = reason
+                else:
+                    tasks.append(task(entrant, problem, listed=True))
+        limits = [limit for task in tasks if task.guarantee for limit in task.guarantee.limits]
+        has_prover = any(task.proves and task.problem is Problem.PP for task in tasks)
+        if not has_prover and any(limit.basis is Basis.OPTIMAL_LOAD for limit in limits):
+            tasks.append(task(find_entrant(_LOAD_PROVER, Path()), Problem.PP, listed=False))
+        return Planned(_record(instance, group), pack(instance_lines(instance)), tasks)
+
+    def refuse_unused(self) -> None:
+        for label, reason in self._misfits.items():
+            if label not in self._fingerprints:
+                raise InputError(f"solvers: {label} suits none of the instances: {reason}")
+
+    def _fingerprint(self, entrant: Entrant) -> str:
+        if entrant.label not in self._fingerprints:
+            self._fingerprints[entrant.label] = entrant.fingerprint()
+        return self._fingerprints[entrant.label]
+
+
+def _content_digest(instance: Instance) -> str:
+    """Of what a solver can see, the name aside."""
+    nameless = instance.without_answers()
+    nameless.name = ""
+    content = hashlib.sha256()
+    for line in instance_lines(nameless):
+        content.update(line.encode())
+    return content.hexdigest()[:32]
+
+
+def _record(instance: Instance, group: Group) -> InstanceRecord:
+    return InstanceRecord(
+        name=instance.name,
+        family=group.family,
+        direction=instance.direction,
+        parameters=json.dumps(instance.meta.get("parameters", {}), ensure_ascii=False),
+        nodes=len(instance.network.nodes),
+        rings=instance.network.ring_count,
+        calls=len(instance.calls),
+        wavelengths=instance.wavelengths,
+        total_weight=Fraction(instance.calls.weights.total()),
+        known=instance.known,
+    )

@@ -1,0 +1,52 @@
+"""What the store keeps about the plan of a run."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from bench.tasks import Limits, Result
+from solvers.guarantee import Guarantee
+from solvers.model import Problem
+
+
+@dataclass(frozen=True)
+class RunRecord:
+    number: int
+    started: str
+    finished: str | None
+    suite: dict[str, Any]
+    provenance: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class InstanceRecord:
+    name: str
+    family: str
+    direction: str
+    parameters: str
+    nodes: int
+    rings: int
+    calls: int
+    wavelengths: int
+    total_weight: Fraction
+    known: dict[str, Fraction]
+
+
+@dataclass(frozen=True)
+class TaskRecord:
+    """`key` covers all that the result depends on. A task that is not `listed` gets no row: it
+    only supplies the optimal load for another task's guarantee.
+    """
+
+    key: str
+    problem: Problem
+    solver: str
+    spec: dict[str, Any]
+    proves: bool
+    listed: bool
+    seed: int
+    limits: Limits
+    guarantee: Guarantee | None
+
+
+Done = tuple[TaskRecord, Result]

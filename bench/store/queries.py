@@ -1,0 +1,121 @@
+"""All that the harness writes to the store and reads from it. Nothing here holds a whole run."""
+
+import hashlib
+import json
+import sqlite3
+from collections.abc import Iterable, Iterator, Mapping
+from datetime import UTC, datetime
+from typing import TYPE_CHECKING, Any
+
+from bench.records import Done, InstanceRecord, RunRecord
+from bench.store import schema
+from bench.tasks import CRASH, ERROR, REFUSED, Result, Task
+
+if TYPE_CHECKING:
+    from bench.plan import Planned
+
+_PAGE = 256
+# Errors and crashes may be the machine's fault, and so may a refusal for lack of memory.
+_PENDING = f"""
+    FROM tasks LEFT JOIN results USING (key)
+    WHERE run = :run
+    AND (status IS NULL OR status IN ('{ERROR}', '{CRASH}', '{REFUSED}') AND computed_in < :run)
+"""
+
+
+class Store:
+    """Each `run` command adds a numbered plan. Results belong to keys, so plans share them."""
+
+    def __init__(self, connection: sqlite3.Connection) -> None:
+        self._connection = connection
+
+    def begin_run(
+        self, suite: Mapping[str, Any], provenance: Mapping[str, Any], plan: Iterable["Planned"]
+    ) -> int:
+        """Store the whole plan or, if making it fails, none of it."""
+        with self._connection:
+            self._connection.execute("BEGIN IMMEDIATE")
+            head = {"suite": json.dumps(suite), "provenance": json.dumps(provenance)}
+            run = self._insert("runs", head | {"started": _now()})
+            for planned in plan:
+                self._add_instance(run, planned)
+        # From here a commit is one append, which survives the death of this process.
+        self._connection.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL")
+        return run
+
+    def add_result(self, run: int, key: str, result: Result) -> None:
+        row = schema.result_row(result) | {"key": key, "computed_in": run}
+        self._insert("results", row, "OR REPLACE")
+
+    def finish_run(self, run: int) -> None:
+        self._connection.execute("UPDATE runs SET finished = ? WHERE run = ?", (_now(), run))
+
+    def runs(self) -> list[RunRecord]:
+        return [
+            RunRecord(run, started, finished, json.loads(suite), json.loads(provenance))
+            for run, started, finished, suite, provenance in self._connection.execute(
+                "SELECT run, started, finished, suite, provenance FROM runs ORDER BY run"
+            )
+        ]
+
+    def task_count(self, run: int) -> int:
+        return int(self._value("SELECT count(*) FROM tasks WHERE run = ?", run))
+
+    def pending_count(self, run: int) -> int:
+        return int(
+            self._connection.execute(f"SELECT count(*) {_PENDING}", {"run": run}).fetchone()[0]
+        )
+
+    def pending(self, run: int) -> Iterator[Task]:
+        """The tasks without a usable result, in plan order. Results may be added meanwhile."""
+        # NOT INDEXED makes each page a walk by rowid, where the key's index would sort the run.
+        source = _PENDING.replace("FROM tasks", "FROM tasks NOT INDEXED")
+        query = f"SELECT tasks.rowid AS place, tasks.* {source} AND tasks.rowid > :after"
+        query += f" ORDER BY tasks.rowid LIMIT {_PAGE}"
+        after, name, file = 0, None, b""
+        while rows := self._connection.execute(query, {"run": run, "after": after}).fetchall():
+            for row in rows:
+                if row["instance"] != name:
+                    name, file = row["instance"], self.instance_file(run, row["instance"])
+                task = schema.task_from(row)
+                yield Task(task.key, file, task.problem.value, task.spec, task.seed, task.limits)
+            after = rows[-1]["place"]
+
+    def instances(self, run: int) -> Iterator[InstanceRecord]:
+        query = "SELECT * FROM instances NOT INDEXED WHERE run = ? ORDER BY rowid"
+        return map(schema.instance_from, self._connection.execute(query, (run,)))
+
+    def instance_file(self, run: int, name: str) -> bytes:
+        query = "SELECT content FROM instances JOIN files USING (digest) WHERE run = ? AND name = ?"
+        return bytes(self._value(query, run, name))
+
+    def done(self, run: int, instance: str) -> list[Done]:
+        rows = self._connection.execute(
+            """SELECT tasks.*, status, objective, bound, load, seconds, message, notes
+            FROM tasks JOIN results USING (key) WHERE run = ? AND instance = ?
+            ORDER BY tasks.rowid""",
+            (run, instance),
+        )
+        return [(schema.task_from(row), schema.result_from(row)) for row in rows]
+
+    def _add_instance(self, run: int, planned: "Planned") -> None:
+        """Overlapping groups share an instance, and the first group's limits hold."""
+        digest = hashlib.sha256(planned.file).hexdigest()[:32]
+        self._insert("files", {"digest": digest, "content": planned.file}, "OR IGNORE")
+        row = schema.instance_row(planned.record) | {"run": run, "digest": digest}
+        self._insert("instances", row, "OR IGNORE")
+        for task in planned.tasks:
+            row = schema.task_row(task) | {"run": run, "instance": planned.record.name}
+            self._insert("tasks", row, then="ON CONFLICT DO UPDATE SET listed = listed OR :listed")
+
+    def _insert(self, table: str, row: Mapping[str, Any], mode: str = "", then: str = "") -> int:
+        columns, values = ", ".join(row), ", ".join(f":{column}" for column in row)
+        statement = f"INSERT {mode} INTO {table} ({columns}) VALUES ({values}) {then}"
+        return self._connection.execute(statement, row).lastrowid or 0
+
+    def _value(self, query: str, *arguments: object) -> Any:
+        return self._connection.execute(query, arguments).fetchone()[0]
+
+
+def _now() -> str:
+    return datetime.now(UTC).isoformat(timespec="seconds")

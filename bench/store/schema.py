@@ -1,0 +1,109 @@
+"""The tables, and how records become rows. Exact numbers are kept as text, like '5/2'.
+
+A change here needs a new VERSION and a migration: users' folders must keep opening.
+"""
+
+import json
+import sqlite3
+from dataclasses import asdict
+from fractions import Fraction
+from typing import Any
+
+from bench.records import InstanceRecord, TaskRecord
+from bench.tasks import Limits, Result
+from solvers.guarantee import Basis, Guarantee, Limit
+from solvers.model import Problem
+
+VERSION = 1
+
+TABLES = f"""
+BEGIN;
+CREATE TABLE runs (
+    run INTEGER PRIMARY KEY, started TEXT NOT NULL, finished TEXT,
+    suite TEXT NOT NULL, provenance TEXT NOT NULL
+);
+CREATE TABLE files (digest TEXT PRIMARY KEY, content BLOB NOT NULL);
+CREATE TABLE instances (
+    run INTEGER NOT NULL, name TEXT NOT NULL, digest TEXT NOT NULL, family TEXT, direction TEXT,
+    parameters TEXT, nodes INTEGER, rings INTEGER, calls INTEGER, wavelengths INTEGER,
+    total_weight TEXT, known TEXT,
+    PRIMARY KEY (run, name)
+);
+CREATE TABLE tasks (
+    run INTEGER NOT NULL, instance TEXT NOT NULL, problem TEXT NOT NULL, solver TEXT NOT NULL,
+    key TEXT NOT NULL, spec TEXT, proves INTEGER, listed INTEGER, seed INTEGER,
+    time_limit REAL, memory_limit INTEGER, guarantee TEXT,
+    PRIMARY KEY (run, instance, problem, solver)
+);
+CREATE TABLE results (
+    key TEXT PRIMARY KEY, computed_in INTEGER NOT NULL, status TEXT NOT NULL,
+    objective TEXT, bound TEXT, load INTEGER, seconds REAL, message TEXT, notes TEXT, solution BLOB
+);
+PRAGMA user_version = {VERSION};
+COMMIT;
+"""
+
+
+def instance_row(record: InstanceRecord) -> dict[str, Any]:
+    exact = {"total_weight": str(record.total_weight), "known": _json(record.known)}
+    return vars(record) | exact
+
+
+def instance_from(row: sqlite3.Row) -> InstanceRecord:
+    fields = {name: row[name] for name in InstanceRecord.__dataclass_fields__}
+    known = {problem: Fraction(value) for problem, value in json.loads(row["known"]).items()}
+    fields.update(total_weight=Fraction(row["total_weight"]), known=known)
+    return InstanceRecord(**fields)
+
+
+def task_row(record: TaskRecord) -> dict[str, Any]:
+    row = vars(record) | {
+        "problem": record.problem.value,
+        "spec": _json(record.spec),
+        "time_limit": record.limits.time,
+        "memory_limit": record.limits.memory,
+        "guarantee": record.guarantee and _json(asdict(record.guarantee)),
+    }
+    del row["limits"]
+    return row
+
+
+def task_from(row: sqlite3.Row) -> TaskRecord:
+    return TaskRecord(
+        row["key"],
+        Problem(row["problem"]),
+        row["solver"],
+        json.loads(row["spec"]),
+        bool(row["proves"]),
+        bool(row["listed"]),
+        row["seed"],
+        Limits(row["time_limit"], row["memory_limit"]),
+        row["guarantee"] and _guarantee(json.loads(row["guarantee"])),
+    )
+
+
+def result_row(result: Result) -> dict[str, Any]:
+    exact = {name: getattr(result, name) for name in ("objective", "bound")}
+    texts = {name: None if value is None else str(value) for name, value in exact.items()}
+    return vars(result) | texts | {"notes": _json(result.notes)}
+
+
+def result_from(row: sqlite3.Row) -> Result:
+    """Without its solution, which is large and seldom needed."""
+    objective, bound = (row[name] and Fraction(row[name]) for name in ("objective", "bound"))
+    notes = json.loads(row["notes"])
+    return Result(
+        row["status"], objective, bound, row["load"], row["seconds"], row["message"], notes
+    )
+
+
+def _guarantee(fields: dict[str, Any]) -> Guarantee:
+    limits = tuple(
+        Limit(Basis(limit["basis"]), Fraction(limit["factor"]), Fraction(limit["offset"]))
+        for limit in fields["limits"]
+    )
+    return Guarantee(fields["label"], Fraction(fields["ratio"]), limits)
+
+
+def _json(value: object) -> str:
+    return json.dumps(value, default=str)

@@ -1,0 +1,34 @@
+"""The worker process: receives tasks and sends results until the connection closes."""
+
+import faulthandler
+import os
+import sys
+from contextlib import suppress
+from multiprocessing.connection import Connection
+
+import psutil
+
+from bench.workers.execution import execute
+
+
+def serve(descriptor: int) -> None:
+    faulthandler.enable()
+    os.set_inheritable(descriptor, False)
+    connection = Connection(descriptor)
+    with suppress(EOFError, ConnectionError):
+        while True:
+            result = execute(connection.recv(), connection.send)
+            sys.stdout.flush()
+            _end_children()
+            connection.send(result)
+
+
+def _end_children() -> None:
+    """What a solver leaves running would take time and memory from the next task."""
+    try:
+        os.waitpid(-1, os.WNOHANG)
+    except ChildProcessError:
+        return  # the usual case, and far quicker than asking psutil
+    for child in psutil.Process().children(recursive=True):
+        with suppress(psutil.Error):
+            child.kill()

@@ -1,0 +1,83 @@
+"""Solve one task and verify what comes out."""
+
+import json
+import subprocess
+import traceback
+from collections.abc import Callable
+from dataclasses import replace
+from fractions import Fraction
+from functools import cache, lru_cache
+from pathlib import Path
+
+from bench.blobs import pack, unpack
+from bench.entrants import Entrant, entrant_from
+from bench.tasks import (
+    CHECKING,
+    CRASH,
+    ERROR,
+    INVALID,
+    MEMORY,
+    REFUSED,
+    SOLVING,
+    Result,
+    Task,
+    ending,
+)
+from bench.verifier import InvalidSolutionError, verify
+from generators.formats.instance_file import parse_instance
+from generators.formats.solution_file import solution_lines
+from solvers.contract import TooLargeError
+from solvers.model import Instance, Problem
+
+
+def execute(task: Task, announce: Callable[[str], None]) -> Result:
+    """Never raises. `announce` hears when the time limit starts and stops to apply."""
+    try:
+        instance, entrant = _instance(task.instance), _entrant(json.dumps(task.solver))
+        announce(SOLVING)
+        solution = entrant.solve(instance, Problem(task.problem), task.limits.time, task.seed)
+        announce(CHECKING)
+    except InvalidSolutionError as fault:
+        return Result(INVALID, message=str(fault))
+    except TooLargeError as reason:
+        return Result(REFUSED, message=str(reason))
+    except MemoryError:
+        return Result(MEMORY, message="ran out of memory")
+    except subprocess.CalledProcessError as error:
+        status = CRASH if error.returncode < 0 else ERROR
+        return Result(status, message=f"{Path(error.cmd[0]).name} {ending(error.returncode)}")
+    except (Exception, SystemExit) as error:
+        return Result(ERROR, message=_described(error))
+
+    try:
+        verified = verify(instance, solution)
+    except InvalidSolutionError as fault:
+        kept = pack(solution_lines(solution))
+        return Result(INVALID, seconds=solution.seconds, message=str(fault), solution=kept)
+    solution = replace(solution, objective=verified.objective, load=verified.load)
+    return Result(
+        solution.status,
+        verified.objective,
+        None if solution.bound is None else Fraction(solution.bound),
+        verified.load,
+        solution.seconds,
+        notes=solution.notes,
+        solution=pack(solution_lines(solution)),
+    )
+
+
+@lru_cache(maxsize=1)
+def _instance(packed: bytes) -> Instance:
+    return parse_instance(unpack(packed))
+
+
+@cache
+def _entrant(spec: str) -> Entrant:
+    entrant = entrant_from(json.loads(spec))
+    entrant.load()
+    return entrant
+
+
+def _described(error: BaseException) -> str:
+    frame = traceback.extract_tb(error.__traceback__)[-1]
+    return f"{type(error).__name__}: {error} ({Path(frame.filename).name}, line {frame.lineno})"
