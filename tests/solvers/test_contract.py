@@ -1,0 +1,105 @@
+"""What every registered solver must do."""
+
+from fractions import Fraction
+
+import pytest
+from hypothesis import given, settings
+
+from bench.optimum import Interval
+from bench.verdicts import verdict
+from solvers import Call, InputError, Instance, Network, solve
+from solvers.contract import Request
+from solvers.guarantee import Basis
+from solvers.model import Problem
+from solvers.registry import MODULES, find_solver
+from tests.support import brute_force
+from tests.support.instances import (
+    DIRECTIONS,
+    PROBLEMS,
+    instances,
+    random_instance,
+    ring_links,
+    solved,
+)
+
+
+def labels():
+    for name in MODULES:
+        yield name
+        for parameter in find_solver(name).solver.parameters:
+            others = (choice for choice in parameter.choices if choice != parameter.default)
+            yield from (f"{name}[{parameter.name}={choice}]" for choice in others)
+
+
+def empty(direction):
+    return Instance(Network(ring_links(4)), [], direction)
+
+
+SERVED = [
+    (label, problem, direction)
+    for label in labels()
+    for problem in PROBLEMS
+    for direction in DIRECTIONS
+    if not find_solver(label).misfit(empty(direction), Problem(problem))
+]
+
+
+@pytest.mark.parametrize(("label", "problem", "direction"), SERVED)
+def test_solutions_are_feasible_and_keep_their_claims(label, problem, direction):
+    chosen, goal = find_solver(label), Problem(problem)
+
+    @settings(max_examples=15)
+    @given(instances(direction, wavelengths=(1, 1, 2)))
+    def check(instance):
+        solution, best = solved(instance, problem, label), brute_force.optimum(instance, problem)
+        if solution.bound is not None:
+            assert solution.bound >= best if goal.maximises else solution.bound <= best
+        if solution.status == "optimal":
+            assert solution.objective == best
+        guarantee = chosen.solver.guarantee(Request(instance, goal, chosen.options))
+        if guarantee:
+            values = {Basis.OPTIMUM: best, Basis.LOAD: solution.load}
+            values[Basis.OPTIMAL_LOAD] = brute_force.optimum(instance, "pp")
+            bases = {basis: Interval(value, value) for basis, value in values.items()}
+            assert (
+                verdict(guarantee, Fraction(solution.objective), bases, goal.maximises) == "holds"
+            )
+
+    check()
+
+
+@pytest.mark.parametrize(("label", "problem", "direction"), SERVED)
+def test_no_calls_give_zero_and_a_seed_gives_one_result(label, problem, direction):
+    assert solved(empty(direction), problem, label).objective == 0
+    instance = random_instance(5, direction, calls=8)
+    first, second = (solve(instance, problem, label, seed=3) for _ in range(2))
+    assert list(first.calls) == list(second.calls)
+
+
+def test_an_unserved_problem_names_the_solvers_that_serve_it():
+    with pytest.raises(InputError, match=r"greedy-coloring serves pcwpp, not medp.*cut-one-link"):
+        solve(empty("undirected"), "medp", "greedy-coloring")
+
+
+def test_given_route_problems_need_paths():
+    with pytest.raises(InputError, match=r"calls\[0\]: has no path"):
+        solve(Instance(Network(ring_links(3)), [Call(0, 1)]), "pcwpp")
+
+
+@pytest.mark.parametrize(
+    ("label", "message"),
+    [
+        ("two-phas", "did you mean 'two-phase'"),
+        ("cut-one-link[tre=greedy]", "did you mean 'tree'"),
+        ("cut-one-link[tree=gredy]", "did you mean 'greedy'"),
+        ("cut-one-link[tree]", "KEY=VALUE"),
+        ("cut-one-link[tree=greedy", "is not a solver"),
+    ],
+)
+def test_misspelt_solvers_get_a_cure(label, message):
+    with pytest.raises(InputError, match=message):
+        find_solver(label)
+
+
+def test_a_label_lists_only_changed_options():
+    assert find_solver("cut-one-link[tree=best, cut=random]").label == "cut-one-link[cut=random]"
