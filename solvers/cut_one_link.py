@@ -4,6 +4,7 @@ Remove a link from every ring and run a tree algorithm on what is left. Reroutin
 at most doubles the load, and at least a third of any edge-disjoint paths stay edge-disjoint.
 """
 
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -14,7 +15,7 @@ from solvers.model import Problem
 from solvers.model.arrays import Ints, ints
 from solvers.model.parameters import Parameter
 from solvers.selection.wavelengths import fill_wavelengths
-from solvers.trees.algorithms import BEST, COLORINGS, SELECTIONS, chosen, misfit
+from solvers.trees.algorithms import COLORINGS, EPSILON, SELECTIONS, chosen, misfit, tree_parameter
 from solvers.trees.tree import TreePaths
 
 
@@ -28,12 +29,12 @@ def cut_one_link(request: Request) -> Answer:
     kept_links = np.delete(network.ends, np.setdiff1d(network.slot_link[cut_slots], -1), axis=0)
     calls = instance.calls
     tree = TreePaths.between(kept_links, calls.sources, calls.targets, instance.bidirected)
-    notes: dict[str, int] = {}
+    notes = Counter[str]()
     if request.problem is Problem.PC:
         return Answer(routing, chosen(COLORINGS, request).color(tree, notes), notes=notes)
 
     def select(candidates: Ints) -> Ints:
-        return chosen(SELECTIONS, request).select(tree, request.weights, candidates, request, notes)
+        return chosen(SELECTIONS, request).select(request, tree, candidates, notes)
 
     colors = fill_wavelengths(select, np.arange(len(calls)), instance.wavelengths)
     return Answer(routing, colors, notes=notes)
@@ -76,15 +77,11 @@ SOLVER = Solver(
     summary="cut each ring, then run a tree algorithm (Section 1.3, Theorem 7)",
     problems=[Problem.PC, Problem.MEDP, Problem.MWEDP],
     run=cut_one_link,
-    promise="pc: the tree algorithm's colours at twice the optimal load; otherwise ratio 3α",
+    promise="pc: 3L* colours undirected, ⌈10L*/3⌉ bidirected; otherwise ratio 3α, so 3 and 5 + 3ε",
     guarantee=_guarantee,
     parameters=[
-        Parameter(
-            "tree",
-            BEST,
-            "the tree algorithm; best is the one with the strongest guarantee",
-            choices=list(dict.fromkeys([BEST, *COLORINGS, *SELECTIONS])),
-        ),
+        tree_parameter(*COLORINGS, *SELECTIONS),
+        EPSILON,
         Parameter(
             "cut",
             "fixed",

@@ -60,3 +60,6 @@ class Guarantee:
         ratio = -1 / math.expm1(-1 / self.ratio)
         rounded_down = Fraction(math.floor(ratio * 10**12) - 1, 10**12)
         return Guarantee.of_ratio(rounded_down, f"{ratio:.3g} (ρ = {self.label})")
+
+
+OPTIMAL = Guarantee.of_ratio(1, "optimal")

@@ -12,10 +12,15 @@ from solvers.model.parameters import changed, resolve, split_settings
 
 MODULES = {
     "greedy-coloring": "solvers.coloring.greedy_coloring",
+    "pack-greedy": "solvers.coloring.pack_greedy",
     "cut-one-link": "solvers.cut_one_link",
     "greedy-selection": "solvers.selection.greedy_selection",
     "two-phase": "solvers.selection.two_phase",
+    "ring-packing": "solvers.packing.ring_packing",
+    "tree-recovery": "solvers.recovery.tree_recovery",
+    "color-class": "solvers.recovery.color_class",
     "first-fit": "solvers.first_fit",
+    "dp": "solvers.dynamic.dp",
     "ilp": "solvers.exact.ilp",
     "cpsat": "solvers.exact.cpsat",
     "exact": "solvers.exact.portfolio",

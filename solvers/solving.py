@@ -49,7 +49,7 @@ def solve(
         bound=None if answer.bound is None else _whole_if_possible(answer.bound),
         load=int(answer.routing.loads(answer.served).max()),
         seconds=seconds,
-        notes=answer.notes,
+        notes=dict(answer.notes),
     )
 
 

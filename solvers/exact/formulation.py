@@ -9,10 +9,11 @@ import numpy as np
 
 from solvers.contract import REJECTED, Answer, Request
 from solvers.exact.linear import LinearModel, Row
-from solvers.exact.rivals import allowed_sides, edge_rivals
+from solvers.exact.rivals import edge_rivals
 from solvers.model import Problem
 from solvers.model.arrays import Bools, Ints, ints
 from solvers.model.legs import BACKWARD, FORWARD
+from solvers.sides import allowed_sides
 
 _ABSENT = -1
 

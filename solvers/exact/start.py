@@ -10,6 +10,7 @@ from solvers.contract import REJECTED, Answer, Request
 from solvers.first_fit import first_fit
 from solvers.model import Problem
 from solvers.selection.two_phase import two_phase_selection
+from solvers.sides import allowed_sides
 
 
 def greedy_start(request: Request) -> Answer:
@@ -27,7 +28,8 @@ def greedy_start(request: Request) -> Answer:
 
 def _evident_bound(request: Request) -> Fraction:
     if request.problem.maximises:
-        return request.weights.total()
+        cut_off = request.instance.legs.call[~allowed_sides(request).any(axis=1)]
+        return request.weights.total() - request.weights.total(np.unique(cut_off))
     if request.problem is Problem.PCWPP:
         return Fraction(request.plain_routing.load)
     return Fraction(min(1, request.call_count))

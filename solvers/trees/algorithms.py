@@ -1,5 +1,6 @@
 """The tree algorithms by name, each with what it guarantees."""
 
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -9,12 +10,16 @@ from solvers.contract import Request
 from solvers.guarantee import Basis, Limit
 from solvers.model.arrays import Ints
 from solvers.model.instance import DIRECTIONS
-from solvers.model.weights import Weights
+from solvers.model.parameters import Parameter
+from solvers.trees.coloring import color_tree
 from solvers.trees.greedy import color_top_down, select_bottom_up
+from solvers.trees.lp_rounding import select_by_rounding
 from solvers.trees.matching import select_by_matching
 from solvers.trees.tree import TreePaths
 
-BEST = "best"
+_BEST = "best"
+
+EPSILON = Parameter("epsilon", 0.1, "the ε in lp-rounding's α = 5/3 + ε", least=0.001, most=10)
 
 
 @dataclass(frozen=True)
@@ -22,24 +27,37 @@ class TreeColoring:
     """`limits` bound the colours by the load. `label` words them for a load of 2L*."""
 
     directions: Sequence[str]
-    color: Callable[[TreePaths, dict[str, int]], Ints]
+    color: Callable[[TreePaths, Counter[str]], Ints]
     label: str
     limits: tuple[Limit, ...]
 
 
 @dataclass(frozen=True)
 class TreeSelection:
-    """`ratio` gives α for the solver's options."""
+    """`select` chooses among the given calls. `ratio` is its α."""
 
     directions: Sequence[str]
-    select: Callable[[TreePaths, Weights, Ints, Request, dict[str, int]], Ints]
+    select: Callable[[Request, TreePaths, Ints, Counter[str]], Ints]
     ratio: Callable[[Request], Fraction]
+
+
+def _rounding_ratio(request: Request) -> Fraction:
+    return Fraction(5, 3) + Fraction(repr(request.options[EPSILON.name]))
 
 
 _TWO_L_MINUS_ONE = Limit(Basis.LOAD, Fraction(2), Fraction(-1))
 
 # Strongest first.
 COLORINGS = {
+    "shannon": TreeColoring(
+        ["undirected"], color_tree, "3L*", (Limit(Basis.LOAD, Fraction(3, 2)),)
+    ),
+    "five-thirds": TreeColoring(
+        ["bidirected"],
+        color_tree,
+        "⌈10L*/3⌉",
+        (Limit.rounded_up(Basis.LOAD, Fraction(5, 3)), _TWO_L_MINUS_ONE),
+    ),
     "greedy": TreeColoring(
         DIRECTIONS, lambda tree, notes: color_top_down(tree), "4L*−1", (_TWO_L_MINUS_ONE,)
     ),
@@ -47,12 +65,19 @@ COLORINGS = {
 SELECTIONS = {
     "matching": TreeSelection(
         ["undirected"],
-        lambda tree, weights, calls, request, notes: select_by_matching(tree, weights, calls),
+        lambda request, tree, calls, notes: select_by_matching(tree, request.weights, calls),
         lambda request: Fraction(1),
+    ),
+    "lp-rounding": TreeSelection(
+        ["bidirected"],
+        lambda request, tree, calls, notes: select_by_rounding(
+            tree, request.weights, calls, _rounding_ratio(request), notes
+        ),
+        _rounding_ratio,
     ),
     "greedy": TreeSelection(
         DIRECTIONS,
-        lambda tree, weights, calls, request, notes: select_bottom_up(tree, weights, calls),
+        lambda request, tree, calls, notes: select_bottom_up(tree, request.weights, calls),
         lambda request: Fraction(2),
     ),
 }
@@ -60,15 +85,20 @@ SELECTIONS = {
 Algorithm = TypeVar("Algorithm", TreeColoring, TreeSelection)
 
 
+def tree_parameter(*names: str) -> Parameter:
+    explanation = "the tree algorithm; best is the one with the strongest guarantee"
+    return Parameter("tree", _BEST, explanation, choices=list(dict.fromkeys([_BEST, *names])))
+
+
 def chosen(algorithms: Mapping[str, Algorithm], request: Request) -> Algorithm:
     """The algorithm that the request's `tree` option names."""
     name = request.options["tree"]
-    return algorithms[_fitting(algorithms, request)[0] if name == BEST else name]
+    return algorithms[_fitting(algorithms, request)[0] if name == _BEST else name]
 
 
 def misfit(algorithms: Mapping[str, Algorithm], request: Request) -> str | None:
     name, names = request.options["tree"], _fitting(algorithms, request)
-    if name == BEST or name in names:
+    if name == _BEST or name in names:
         return None
     return (
         f"tree={name} does not serve {request.instance.direction} {request.problem}; "

@@ -1,5 +1,6 @@
 """Paths in a rooted tree."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
@@ -7,9 +8,11 @@ from typing import Self
 import numpy as np
 
 from solvers.model import Network
-from solvers.model.arrays import Ints, ints
+from solvers.model.arrays import Ints, Ragged, ints
 from solvers.model.legs import Legs
 from solvers.model.routing import Routing
+
+HERE = -2  # stands for the neighbour where a path starts or ends
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +51,17 @@ class TreePaths:
     def top_depths(self) -> Ints:
         paths = self.routing.paths
         return ints(np.minimum.reduceat(self.depths[paths.values], paths.offsets[:-1]))
+
+    def visits_top_down(self) -> Iterator[tuple[int, list[tuple[int, int, int]]]]:
+        """Each node that paths touch, with a (call, node before, node after) for each of them."""
+        paths = self.routing.paths
+        before, after = np.roll(paths.values, 1), np.roll(paths.values, -1)
+        before[paths.offsets[:-1]] = after[paths.offsets[1:] - 1] = HERE
+        visits = np.column_stack((paths.owners, before, after))
+        at_node = Ragged.grouped(paths.values, np.arange(len(visits)), len(self.network.nodes))
+        for node in np.argsort(self.network.search.preorder).tolist():
+            if len(at_node[node]):
+                yield node, [(call, a, b) for call, a, b in visits[at_node[node]].tolist()]
 
     def take(self, calls: Ints) -> "TreePaths":
         """The paths of `calls`, which may repeat, in the same tree."""

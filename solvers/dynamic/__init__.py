@@ -1,0 +1,1 @@
+"""Dynamic programs for the polynomial cases of MEDP and its variants."""

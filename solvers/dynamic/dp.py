@@ -1,0 +1,48 @@
+"""The polynomial special cases: single rings, and networks of bounded degree."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from solvers.contract import Answer, Request, Solver
+from solvers.dynamic.ring import select_in_ring
+from solvers.dynamic.tables import select_by_tables
+from solvers.guarantee import OPTIMAL, Guarantee
+from solvers.model import Problem
+from solvers.model.arrays import Ints
+from solvers.selection.wavelengths import fill_wavelengths
+from solvers.sides import allowed_sides
+
+
+def dp(request: Request) -> Answer:
+    """Optimal for one wavelength, and repeated for more. Raises TooLargeError up front."""
+    instance, legs = request.instance, request.instance.legs
+    is_ring = len(instance.network.blocks) == 1 and request.weights.units.dtype == np.int64
+    program = select_in_ring if is_ring else select_by_tables
+    allowed, sides = allowed_sides(request), request.plain_routing.sides.copy()
+
+    def select(calls: Ints) -> Ints:
+        chosen_legs, chosen_sides = np.divmod(
+            program(request, allowed & np.isin(legs.call, calls)[:, None]), 2
+        )
+        sides[chosen_legs] = chosen_sides
+        return legs.call[chosen_legs]
+
+    colors = fill_wavelengths(select, np.arange(request.call_count), instance.wavelengths)
+    answer = Answer(instance.routing(sides), colors)
+    return replace(answer, bound=request.objective(answer)) if instance.wavelengths == 1 else answer
+
+
+def _guarantee(request: Request) -> Guarantee:
+    wavelengths = request.instance.wavelengths
+    return OPTIMAL if wavelengths == 1 else Guarantee.of_ratio(1).repeated(wavelengths)
+
+
+SOLVER = Solver(
+    summary="dynamic programs for a single ring and for bounded degree (Sections 1.2 and 5)",
+    problems=[Problem.MEDP, Problem.MWEDP, Problem.MEDPWPP, Problem.MWEDPWPP],
+    run=dp,
+    promise="optimal for one wavelength; refuses when its tables would be too large",
+    guarantee=_guarantee,
+    proves=True,
+)

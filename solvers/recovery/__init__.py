@@ -1,0 +1,1 @@
+"""Algorithms that keep established calls after faults."""

@@ -1,0 +1,64 @@
+"""The tree that is left to compete for after the faults (Section 4)."""
+
+from collections import Counter
+from collections.abc import Callable
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from solvers.contract import REJECTED, Answer, Request
+from solvers.model import Instance
+from solvers.model.arrays import Ints, Ragged, ints
+from solvers.sides import allowed_sides
+from solvers.trees.tree import TreePaths
+
+
+def recover(request: Request, select: Callable[[TreePaths, Ints, Counter[str]], Ints]) -> Answer:
+    """Let `select` choose, colour by colour, among the calls that meet in rings with faults.
+
+    In such a ring a call has one side left, or none. Elsewhere it keeps its path, on which it
+    meets no call of its colour, so those blocks shrink to nodes. What remains has load 2.
+    """
+    instance, legs, notes = request.instance, request.instance.legs, Counter[str]()
+    allowed, given = allowed_sides(request), instance.given_sides
+    sides = legs.sides_where_free(np.where(allowed[np.arange(len(legs)), given], given, 1 - given))
+    colors = instance.given_colors
+    colors[legs.call[~allowed.any(axis=1)]] = REJECTED
+
+    shrunk, tree_links = _shrink(instance)
+    sources, targets = shrunk[instance.calls.sources], shrunk[instance.calls.targets]
+    rivals = np.flatnonzero((colors != REJECTED) & (sources != targets))
+    if len(rivals):
+        # The other calls get some path too, so that calls keep their numbers in the tree.
+        idle = sources == targets
+        sources[idle], targets[idle] = tree_links[0]
+        tree = TreePaths.between(tree_links, sources, targets, instance.bidirected)
+        palette, layer = np.unique(colors[rivals], return_inverse=True)
+        colors[rivals] = REJECTED
+        for color, calls in zip(palette, Ragged.grouped(layer, rivals, len(palette)), strict=True):
+            colors[select(tree, calls, notes)] = color
+    return Answer(instance.routing(sides), colors, notes=notes)
+
+
+def fault_counts(instance: Instance) -> Ints:
+    """The number of faulty links in each block."""
+    network = instance.network
+    blocks = network.blocks.owners[network.link_slot[instance.faulty_links]]
+    return np.bincount(blocks, minlength=len(network.blocks))
+
+
+def _shrink(instance: Instance) -> tuple[Ints, Ints]:
+    """Each node's place in the tree, and the tree's links: a faulty ring less one of its faults.
+
+    Further faults stay in the tree, where no call that is left uses them.
+    """
+    network = instance.network
+    link_block = network.blocks.owners[network.link_slot]
+    in_tree = ((fault_counts(instance) > 0) & (network.block_sizes > 2))[link_block]
+    intact, count = network.ends[~in_tree], len(network.nodes)
+    graph = coo_array((np.ones(len(intact)), intact.T), (count, count))
+    shrunk = ints(connected_components(graph, directed=False)[1])
+    _, first_faults = np.unique(link_block[instance.faulty_links], return_index=True)
+    in_tree[instance.faulty_links[first_faults]] = False
+    return shrunk, shrunk[network.ends[in_tree]]

@@ -1,0 +1,95 @@
+"""⌊3L/2⌋ colours for paths in an undirected tree, by Shannon's edge colouring at each node."""
+
+from collections import defaultdict
+from itertools import count
+
+from solvers.model.arrays import Ints, ints
+from solvers.trees.tree import HERE, TreePaths
+
+Edge = tuple[int, int]
+
+
+def color_by_shannon(tree: TreePaths) -> Ints:
+    """Top-down, the paths at a node are the edges of a multigraph on the node's links.
+
+    Its colours are then renamed to agree with the paths that come from the parent.
+    """
+    palette = 3 * tree.routing.load // 2
+    colors = [-1] * len(tree)
+    for _, visits in tree.visits_top_down():
+        if all(colors[call] >= 0 for call, _, _ in visits):
+            continue
+        # A path that ends here gets a vertex of its own.
+        edges = [(~call if a == HERE else a, ~call if b == HERE else b) for call, a, b in visits]
+        local = dict(zip((call for call, _, _ in visits), color_edges(edges, palette), strict=True))
+        renamed = {color: colors[call] for call, color in local.items() if colors[call] >= 0}
+        taken = set(renamed.values())
+        unused = (color for color in count() if color not in taken)
+        for call, color in local.items():
+            if color not in renamed:
+                renamed[color] = next(unused)
+            colors[call] = renamed[color]
+    return ints(colors)
+
+
+def color_edges(edges: list[Edge], palette: int) -> list[int]:
+    """A proper edge colouring of a multigraph, given ⌊3Δ/2⌋ colours for the maximum degree Δ."""
+    coloring = _EdgeColoring(edges, palette)
+    for edge in range(len(edges)):
+        coloring.insert(edge)
+    return coloring.colors
+
+
+class _EdgeColoring:
+    def __init__(self, edges: list[Edge], palette: int) -> None:
+        self.colors = [-1] * len(edges)
+        self._edges, self._palette = edges, palette
+        self._at: dict[int, dict[int, int]] = defaultdict(dict)  # vertex -> colour -> edge
+
+    def insert(self, xy: int) -> None:
+        x, y = self._edges[xy]
+        if (color := self._missing(x, y)) >= 0:
+            return self._paint(xy, color)
+        alpha = self._missing(y)
+        xz = self._at[x][alpha]
+        z = self._other_end(xz, x)
+        if (gamma := self._missing(x, z)) < 0:
+            # x shares no missing colour with y or z, so by counting those two share one.
+            beta, gamma = self._missing(y, z), self._missing(x)
+            chain, end = self._alternating_path(y, gamma, beta)
+            if end != x:
+                self._swap(chain, gamma, beta)
+                return self._paint(xy, gamma)
+            self._swap(self._alternating_path(z, gamma, beta)[0], gamma, beta)
+        self._erase(xz)
+        self._paint(xz, gamma)
+        return self._paint(xy, alpha)
+
+    def _missing(self, *vertices: int) -> int:
+        first, last = self._at[vertices[0]], self._at[vertices[-1]]
+        return next((c for c in range(self._palette) if c not in first and c not in last), -1)
+
+    def _other_end(self, edge: int, vertex: int) -> int:
+        return sum(self._edges[edge]) - vertex
+
+    def _alternating_path(self, vertex: int, first: int, second: int) -> tuple[list[int], int]:
+        chain = []
+        while first in self._at[vertex]:
+            chain.append(self._at[vertex][first])
+            vertex, first, second = self._other_end(chain[-1], vertex), second, first
+        return chain, vertex
+
+    def _swap(self, chain: list[int], a: int, b: int) -> None:
+        for edge in chain:
+            self._erase(edge)
+        for edge in chain:
+            self._paint(edge, a + b - self.colors[edge])
+
+    def _erase(self, edge: int) -> None:
+        for vertex in self._edges[edge]:
+            del self._at[vertex][self.colors[edge]]
+
+    def _paint(self, edge: int, color: int) -> None:
+        self.colors[edge] = color
+        for vertex in self._edges[edge]:
+            self._at[vertex][color] = edge
