@@ -10,7 +10,8 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from generators.family import Family, Random, Settings
-from generators.triples import TRIPLES, Triple, triples_for
+from generators.triples import TRIPLES, triples_for
+from generators.two_sat import Triple
 from solvers.model import Call, InputError, Instance, Network, Solution
 
 Link = tuple[str, str]

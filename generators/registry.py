@@ -24,6 +24,10 @@ LOCATIONS = {
     "3dm-b2": "generators.reductions:B2",
     "3dm-b3": "generators.reductions:B3",
     "3dm-b4": "generators.reductions:B4",
+    "3dm-recovery": "generators.embedding:FROM_3DM",
+    "recovery": "generators.established:RECOVERY",
+    "load-2": "generators.embedding:LOAD_TWO",
+    "figure-2": "generators.embedding:FIGURE_2",
 }
 
 

@@ -109,7 +109,7 @@ def with_traffic(network: Network, settings: Settings, random: Random) -> Instan
     """Endpoints, routes and weights draw apart, so changing one rule leaves the rest as is."""
     for_ends, for_routes, for_weights = random.spawn(3)
     if settings["traffic"] == "fill":
-        paths = _filled_paths(network, settings, for_ends)
+        paths = Ragged.from_rows(filled_paths(network, settings["load"], settings, for_ends))
     else:
         ends = _PATTERNS[settings["traffic"]](network, settings["calls"], settings, for_ends)
         paths = random_routing(network, ends, settings, for_routes).paths
@@ -143,10 +143,12 @@ def random_weights(count: int, settings: Settings, random: Random) -> Weights:
     return Weights(ints(np.minimum(1 + random.pareto(1.0, count), settings["max_weight"])))
 
 
-def _filled_paths(network: Network, settings: Settings, random: Random) -> Ragged:
+def filled_paths(
+    network: Network, load: int, settings: Settings, random: Random
+) -> list[list[int]]:
     """Offer batches of calls until the load is reached and a batch has mostly failed to fit."""
-    target, batch = settings["load"], max(len(network.ends), 500)
-    if target * len(network.ends) * 2 > MOST_CALLS:
+    batch = max(len(network.ends), 500)
+    if load * len(network.ends) * 2 > MOST_CALLS:
         raise InputError(f"load: may exceed the limit of {MOST_CALLS:,} calls; lower it")
     loads = np.zeros(2 * network.slot_count, np.int64)
     paths: list[list[int]] = []
@@ -154,8 +156,8 @@ def _filled_paths(network: Network, settings: Settings, random: Random) -> Ragge
         ends = uniform_ends(network, batch, settings, random)
         offered, before = random_routing(network, ends, settings, random), len(paths)
         for edges, path in zip(offered.edges, offered.paths, strict=True):
-            if loads[edges].max() < target:
+            if loads[edges].max() < load:
                 loads[edges] += 1
                 paths.append(path.tolist())
-        if loads.max() == target and len(paths) - before < batch / 100:
-            return Ragged.from_rows(paths)
+        if loads.max() == load and len(paths) - before < batch / 100:
+            return paths

@@ -8,11 +8,10 @@ import numpy as np
 
 from generators.family import Random, Settings
 from generators.formats.text import read_text
+from generators.two_sat import Triple, random_formula, reduce_formula
 from solvers.model import InputError
 from solvers.model.errors import located, shown
 from solvers.model.parameters import Parameter
-
-Triple = tuple[str, str, str]
 
 _MATCHING_WORK_LIMIT = 60.0  # CP-SAT's deterministic time, so that a seed always gives one result
 
@@ -20,12 +19,15 @@ TRIPLES = (
     Parameter(
         "source",
         "random",
-        "random triples, or random ones round a perfect matching (planted)",
-        choices=("random", "planted"),
+        "random triples, random ones round a perfect matching (planted), or a MAX-3DM-2 instance "
+        "made from a random MAX-2SAT-B formula (2sat, Lemma 1)",
+        choices=("random", "planted", "2sat"),
     ),
-    Parameter("elements", 5, "size of each of X, Y and Z", least=1, most=20_000),
+    Parameter(
+        "elements", 5, "size of each of X, Y and Z; for 2sat, the variables", least=1, most=20_000
+    ),
     Parameter("triples", 0, "number of triples; 0 for elements × (bound + 1) / 2", most=100_000),
-    Parameter("bound", 3, "B, the most triples that an element occurs in", least=1, most=100),
+    Parameter("bound", 3, "B, the most occurrences of an element or a variable", least=1, most=100),
     Parameter("own", "", "your own triples instead, like 'a b c; a d e'"),
     Parameter("file", "", "your own triples instead, from a text file with one a line"),
 )
@@ -41,6 +43,8 @@ def triples_for(settings: Settings, random: Random) -> tuple[list[Triple], int]:
     elif settings["file"]:
         with located(settings["file"]):
             triples = parse_triples(read_text(settings["file"]).split("\n"), "line")
+    elif settings["source"] == "2sat":
+        return reduce_formula(random_formula(settings["elements"], settings["bound"], random))
     else:
         triples = _random_triples(settings, random)
         if settings["source"] == "planted":
