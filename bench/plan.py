@@ -19,7 +19,7 @@ from solvers.model import InputError, Instance, Problem
 from solvers.model.errors import located
 from solvers.model.parameters import changed
 
-_LOAD_PROVER = "exact"
+_LOAD_PROVER = "ring-packing"
 
 
 @dataclass(frozen=True)
@@ -123,6 +123,7 @@ def _record(instance: Instance, group: Group) -> InstanceRecord:
         parameters=json.dumps(instance.meta.get("parameters", {}), ensure_ascii=False),
         nodes=len(instance.network.nodes),
         rings=instance.network.ring_count,
+        bridges=len(instance.network.blocks) - instance.network.ring_count,
         calls=len(instance.calls),
         wavelengths=instance.wavelengths,
         total_weight=Fraction(instance.calls.weights.total()),

@@ -26,6 +26,7 @@ class InstanceRecord:
     parameters: str
     nodes: int
     rings: int
+    bridges: int
     calls: int
     wavelengths: int
     total_weight: Fraction

@@ -13,8 +13,9 @@ from bench.tasks import Limits
 from generators.formats.documents import check_format, fields_of, list_at, mapping_of, text_at
 from generators.formats.text import read_text
 from generators.registry import SEED, find_family
+from reports.tables import DEFAULT_TABLES, TABLES
 from solvers.model import InputError, Problem
-from solvers.model.errors import listed, located
+from solvers.model.errors import listed, located, unknown
 from solvers.model.parameters import Parameter, find_parameter
 
 FORMAT = 1
@@ -62,6 +63,7 @@ class Suite:
     name: str
     description: str
     seed: int
+    tables: list[str]
     groups: list[Group]
 
     def resolved(self) -> dict[str, Any]:
@@ -78,7 +80,7 @@ class Suite:
             for group in self.groups
         ]
         head = {"format": FORMAT, "name": self.name, "description": self.description}
-        return head | {"seed": self.seed, "instances": groups}
+        return head | {"seed": self.seed, "tables": self.tables, "instances": groups}
 
 
 def built_in_suites() -> dict[str, Path]:
@@ -107,7 +109,11 @@ def read_toml(file: Path) -> dict[str, Any]:
 
 def _suite(document: dict[str, Any], file: Path) -> Suite:
     check_format(document, FORMAT)
-    fields = fields_of(document, ["instances"], ["format", "description", "seed", *_INHERITED])
+    optional = ["format", "description", "seed", "tables", *_INHERITED]
+    fields = fields_of(document, ["instances"], optional)
+    tables = list_at(fields, "tables") or list(DEFAULT_TABLES)
+    for table in (table for table in tables if table not in list(TABLES)):
+        raise InputError(f"tables: {unknown('table', table, TABLES)}")
     limits = Limits(*(parameter.default for parameter in _LIMITS))  # type: ignore[arg-type]
     defaults = _inherit(Group("", "", {}, 1, [], [], limits), fields, file.parent)
     if not isinstance(fields["instances"], list) or not fields["instances"]:
@@ -120,7 +126,7 @@ def _suite(document: dict[str, Any], file: Path) -> Suite:
     if (count := sum(group.task_count for group in groups)) > MOST_TASKS:
         raise InputError(f"has {count:,} tasks, over the limit of {MOST_TASKS:,}; split the suite")
     seed = SEED.parse(fields.get("seed", 0))
-    return Suite(file, file.stem, text_at(fields, "description"), seed, groups)
+    return Suite(file, file.stem, text_at(fields, "description"), seed, tables, groups)
 
 
 def _group(defaults: Group, table: object, folder: Path) -> Group:

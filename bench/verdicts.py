@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from bench.optimum import Evidence, Interval
 from bench.records import Done, InstanceRecord, TaskRecord
-from bench.tasks import FAILURES, Result
+from bench.tasks import FAILURES, REFUSED, Result
 from reports.rows import HOLDS, UNDECIDED, VIOLATED, Row
 from solvers.guarantee import Basis, Guarantee
 from solvers.model import Problem
@@ -54,7 +54,7 @@ def _row(
 ) -> Row:
     optimum, guarantee = evidence.optimum(), task.guarantee
     ratios: tuple[float | None, float | None] = (None, None)
-    outcome = UNDECIDED if guarantee else ""
+    outcome = UNDECIDED if guarantee and result.status != REFUSED else ""
     finding = f"{result.status}: {result.message}" if result.status in FAILURES else ""
     contradiction = evidence.contradiction(task.solver)
     if result.objective is not None:
@@ -89,7 +89,7 @@ def _row(
         verdict=outcome,
         seconds=None if result.seconds is None else round(result.seconds, 6),
         proven=optimum.is_point,
-        exact=task.proves,
+        exact=task.proves and guarantee is None,
         bound=_plain(result.bound),
         guarantee_ratio=float(guarantee.ratio) if guarantee else None,
         optimal_load=int(optimal_load.low) if optimal_load.is_point else None,
@@ -98,6 +98,7 @@ def _row(
         calls=instance.calls,
         nodes=instance.nodes,
         rings=instance.rings,
+        bridges=instance.bridges,
         wavelengths=instance.wavelengths,
         parameters=instance.parameters,
         seed=task.seed,

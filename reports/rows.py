@@ -35,6 +35,7 @@ class Row:
     calls: int
     nodes: int
     rings: int
+    bridges: int
     wavelengths: int
     parameters: str
     seed: int

@@ -7,14 +7,9 @@ from reports.table import Table
 from reports.wording import overall_verdict, share, span
 
 
-def summary_tables(results: pd.DataFrame) -> list[Table]:
-    tables = [exact_table(results), algorithm_table(results)]
-    return [table for table in tables if table.rows]
-
-
 def algorithm_table(results: pd.DataFrame) -> Table:
     """A line per algorithm, problem, direction and guarantee."""
-    measured = results[~results.exact | (results.guarantee != "")]
+    measured = results[~results.exact]
     lines = [
         (
             solver,

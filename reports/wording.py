@@ -30,6 +30,8 @@ def overall_verdict(rows: pd.DataFrame) -> str:
         parts.append(f"{UNDECIDED} ({counts[UNDECIDED]})")
     if not parts and HOLDS in counts:
         parts.append(HOLDS)
+    if refused := int((rows.status == "refused").sum()):
+        parts.append(f"refused ({refused})")
     if failed:
         parts.append(f"failed ({failed})")
     return ", ".join(parts) or "-"

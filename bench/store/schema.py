@@ -25,8 +25,8 @@ CREATE TABLE runs (
 CREATE TABLE files (digest TEXT PRIMARY KEY, content BLOB NOT NULL);
 CREATE TABLE instances (
     run INTEGER NOT NULL, name TEXT NOT NULL, digest TEXT NOT NULL, family TEXT, direction TEXT,
-    parameters TEXT, nodes INTEGER, rings INTEGER, calls INTEGER, wavelengths INTEGER,
-    total_weight TEXT, known TEXT,
+    parameters TEXT, nodes INTEGER, rings INTEGER, bridges INTEGER, calls INTEGER,
+    wavelengths INTEGER, total_weight TEXT, known TEXT,
     PRIMARY KEY (run, name)
 );
 CREATE TABLE tasks (

@@ -18,7 +18,7 @@ _UNPROVEN = "A hollow mark is the most that an unproven ratio can be; its line r
 
 
 def ratio_charts(results: pd.DataFrame) -> Iterator[Chart]:
-    measured = results[(~results.exact | (results.guarantee != "")) & results.ratio_low.notna()]
+    measured = results[~results.exact & results.ratio_low.notna()]
     for problem, rows in by_problem(measured):
         data = rows[_COLUMNS]
         yield Chart(

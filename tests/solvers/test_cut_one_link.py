@@ -1,3 +1,4 @@
+from fractions import Fraction
 from itertools import pairwise
 
 import networkx as nx
@@ -66,7 +67,12 @@ def test_the_ratio_three_is_reached():
 
 @pytest.mark.parametrize(
     ("tree", "direction", "ratio"),
-    [("best", "undirected", 3), ("greedy", "undirected", 6), ("greedy", "bidirected", 6)],
+    [
+        ("best", "undirected", 3),
+        ("greedy", "undirected", 6),
+        ("greedy", "bidirected", 6),
+        ("best", "bidirected", Fraction(53, 10)),
+    ],
 )
 def test_the_guarantee_is_that_of_the_tree_algorithm_in_use(tree, direction, ratio):
     chosen = find_solver(f"cut-one-link[tree={tree}]")

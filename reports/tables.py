@@ -1,0 +1,18 @@
+"""The tables by name. A suite's `tables` key says which ones its run prints."""
+
+from collections.abc import Callable
+
+import pandas as pd
+
+from reports.paired import paired_table
+from reports.summary import algorithm_table, exact_table
+from reports.table import Table
+from reports.theorems import theorem_table
+
+TABLES: dict[str, Callable[[pd.DataFrame], Table]] = {
+    "exact": exact_table,
+    "algorithms": algorithm_table,
+    "theorems": theorem_table,
+    "paired": paired_table,
+}
+DEFAULT_TABLES = ("exact", "algorithms")

@@ -1,0 +1,209 @@
+"""Each result of the paper, with the rows that could refute it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import pandas as pd
+
+from reports.ordering import by_direction
+from reports.rows import HOLDS, UNDECIDED, VIOLATED
+from reports.table import Table
+from reports.wording import overall_verdict, span
+
+Rows = pd.DataFrame
+# The worst value seen, and the verdict.
+Check = Callable[[Rows], tuple[str, str]]
+
+
+@dataclass(frozen=True)
+class Theorem:
+    """`claims` are for undirected and bidirected networks; None where the paper claims nothing."""
+
+    source: str
+    claims: tuple[str | None, str | None]
+    query: str
+    check: Check
+
+
+def _ratio(rows: Rows) -> tuple[str, str]:
+    return f"ratio {span(rows.ratio_low.max(), rows.ratio_high.max())}", overall_verdict(rows)
+
+
+def _colors_per(column: str, symbol: str) -> Check:
+    def check(rows: Rows) -> tuple[str, str]:
+        worst = (rows.objective / rows[column]).max()
+        return f"{span(worst, worst)} {symbol}", overall_verdict(rows)
+
+    return check
+
+
+def _share_kept(rows: Rows) -> tuple[str, str]:
+    least = (rows.objective / rows.total).min()
+    return f"kept {span(least, least)}", overall_verdict(rows)
+
+
+def _optimum_equals(column: str) -> Check:
+    def check(rows: Rows) -> tuple[str, str]:
+        """Judged by the solvers' own claims, since a bound that contradicts `known` is dropped."""
+        expected = rows[column]
+        refuted = (expected < rows.optimum_low) | (expected > rows.optimum_high)
+        refuted |= rows.finding.str.contains("known optimum")
+        unsettled = ~rows.proven | expected.isna()
+        wrong, open_ = (rows.instance[chosen].nunique() for chosen in (refuted, unsettled))
+        verdict = f"{VIOLATED} ({wrong})" if wrong else f"{UNDECIDED} ({open_})" if open_ else HOLDS
+        return f"{wrong} mismatches", verdict
+
+    return check
+
+
+def _load_two_formula(rows: Rows) -> tuple[str, str]:
+    worst, verdict = _optimum_equals("known")(rows)
+    if (too_high := int((rows.optimal_load > 2).sum())) > 0:
+        verdict = f"{VIOLATED} ({too_high})"
+    elif rows.optimal_load.isna().any() and verdict == HOLDS:
+        verdict = UNDECIDED
+    return f"{worst}, load {rows.optimal_load.max():.0f}", verdict
+
+
+def _both(claim: str) -> tuple[str, str]:
+    return claim, claim
+
+
+_FORMULA = _optimum_equals("known")
+_CUT = "algorithm == 'cut-one-link'"
+_CUT_BEST = f"{_CUT} and not solver.str.contains('tree=greedy')"
+_ONE = "problem != 'pc' and wavelengths == 1"
+_KNOWN = "known.notna() and family =="
+_A_THIRD = "algorithm == 'color-class' and guarantee == '1/3 of all'"
+
+THEOREMS = (
+    Theorem(
+        "Section 1.1",
+        _both("W wavelengths: ratio 1/(1−e^(−1/ρ))"),
+        "guarantee.str.contains('ρ')",
+        _ratio,
+    ),
+    Theorem(
+        "Section 1.2, rings",
+        _both("dp is optimal"),
+        f"algorithm == 'dp' and {_ONE} and rings == 1 and bridges == 0",
+        _ratio,
+    ),
+    Theorem(
+        "Section 1.2, trees",
+        ("≤ ⌊3L/2⌋ colours", "≤ min(2L−1, ⌈5L/3⌉) colours"),
+        f"{_CUT_BEST} and problem == 'pc'",
+        _colors_per("load", "L"),
+    ),
+    Theorem(
+        "Section 1.3",
+        ("cut-one-link ≤ 3L* colours", "cut-one-link ≤ ⌈10L*/3⌉ colours"),
+        f"{_CUT_BEST} and problem == 'pc'",
+        _colors_per("optimal_load", "L*"),
+    ),
+    Theorem(
+        "Section 1.3, all-to-all",
+        (None, "L* colours suffice"),
+        "problem == 'pc' and bridges == 0 and parameters.str.contains('all-to-all')",
+        _optimum_equals("optimal_load"),
+    ),
+    Theorem("Theorem 1", _both("ring-packing is optimal"), "algorithm == 'ring-packing'", _ratio),
+    Theorem(
+        "Theorem 2",
+        ("greedy-coloring ≤ 4L colours", "greedy-coloring ≤ 8L colours"),
+        "algorithm == 'greedy-coloring'",
+        _colors_per("load", "L"),
+    ),
+    Theorem(
+        "Theorem 2, for pc",
+        ("pack-greedy ratio 4", "pack-greedy ratio 8"),
+        "algorithm == 'pack-greedy'",
+        _ratio,
+    ),
+    Theorem(
+        "Lemma 1, Theorem 3",
+        (None, "2SAT formula holds, at load 2"),
+        f"{_KNOWN} '3dm-tree' and parameters.str.contains('2sat')",
+        _load_two_formula,
+    ),
+    Theorem("Lemma 2", (None, "optimum |M|+d"), f"{_KNOWN} '3dm-tree'", _FORMULA),
+    Theorem(
+        "Theorem 4",
+        ("tree-recovery is optimal", "tree-recovery ratio 5/3+ε"),
+        "algorithm == 'tree-recovery' and not solver.str.contains('tree=greedy')",
+        _ratio,
+    ),
+    Theorem("Theorem 4, hardness", (None, "optimum |M|+d"), f"{_KNOWN} '3dm-recovery'", _FORMULA),
+    Theorem("Theorem 5", _both("color-class keeps 1/3"), f"{_A_THIRD} and {_ONE}", _share_kept),
+    Theorem(
+        "Figure 2",
+        ("only 1/3 can be kept", "only 2/5 can be kept"),
+        f"{_KNOWN} 'figure-2'",
+        _FORMULA,
+    ),
+    Theorem(
+        "Corollary 1",
+        _both("1/3 with W wavelengths"),
+        f"{_A_THIRD} and wavelengths > 1",
+        _share_kept,
+    ),
+    Theorem(
+        "Theorem 6, given paths",
+        ("B.2: optimum |M|+d", "B.1: optimum |M|+d"),
+        f"{_KNOWN} ['3dm-b1', '3dm-b2']",
+        _FORMULA,
+    ),
+    Theorem(
+        "Theorem 6, free routes",
+        ("B.4: |Y|+|Z|+2|M|+d", "B.3: 2(|X|+|Y|+|Z|)+3|M|+d"),
+        f"{_KNOWN} ['3dm-b3', '3dm-b4']",
+        _FORMULA,
+    ),
+    Theorem(
+        "Section 5, bounded degree",
+        _both("dp is optimal"),
+        f"algorithm == 'dp' and {_ONE} and rings > 1",
+        _ratio,
+    ),
+    Theorem("Theorem 7", _both("cut-one-link ratio 3α"), f"{_CUT} and {_ONE}", _ratio),
+    Theorem(
+        "Corollary 2",
+        ("cut-one-link ratio 3", "cut-one-link ratio 5+ε"),
+        f"{_CUT_BEST} and {_ONE}",
+        _ratio,
+    ),
+    Theorem(
+        "Theorem 8",
+        ("greedy-selection ratio 4", "greedy-selection ratio 8"),
+        f"algorithm == 'greedy-selection' and {_ONE}",
+        _ratio,
+    ),
+    Theorem(
+        "Theorem 9",
+        ("two-phase ratio 4", "two-phase ratio 8"),
+        f"algorithm == 'two-phase' and {_ONE}",
+        _ratio,
+    ),
+)
+
+
+def theorem_table(results: Rows) -> Table:
+    """A line per theorem and direction that the run tested."""
+    tried = results[results.status != "refused"]
+    tried = tried.assign(algorithm=tried.solver.str.replace(r"\[.*", "", regex=True))
+    lines = []
+    for theorem in THEOREMS:
+        for direction, rows in by_direction(tried.query(theorem.query, engine="python")):
+            if claim := theorem.claims[direction == "bidirected"]:
+                count = str(rows.instance.nunique())
+                lines.append((theorem.source, direction, claim, count, *theorem.check(rows)))
+    columns = ("result", "direction", "claim", "instances", "worst seen", "verdict")
+    return Table("theorems", "The paper's results", columns, lines, ("instances",))
+
+
+def refuted_theorems(results: Rows) -> list[str]:
+    return [
+        f"{row[0]}, {row[1]}: {row[2]}"
+        for row in theorem_table(results).rows
+        if VIOLATED in row[-1]
+    ]
