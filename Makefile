@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PIP_INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
 
-.PHONY: run test lint
+.PHONY: run test lint benchmark
 
 run: .venv/ready
 	$(BIN)/python -m bench run $(ARGS)
@@ -14,8 +15,12 @@ lint: .venv/ready
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+benchmark: .venv/ready
+	$(PIP_INSTALL) -e '.[benchmark]'
+	$(BIN)/python -m pytest tests/benchmarks --benchmark-columns=min,rounds $(ARGS)
+
 .venv/ready: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "ringbench needs Python 3.11 or newer: try make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt -e '.[test,lint]'
+	$(PIP_INSTALL) -e '.[test,lint]'
 	touch $@

@@ -32,11 +32,14 @@ class Evidence:
         self._known = instance.known.get(problem)
         mine = [(task, result) for task, result in done if task.problem is problem]
         self._values = {t.solver: r.objective for t, r in mine if r.objective is not None}
-        bounds = {t.solver: r.bound for t, r in mine if t.proves and r.bound is not None}
+        bounds = {t.solver: r.bound for t, r in mine if r.bound is not None}
+        trusted = {task.solver for task, _ in mine if task.proves}
         self._refutations = {
             solver: reason for solver, bound in bounds.items() if (reason := self._refute(bound))
         }
-        self._bounds = {s: bound for s, bound in bounds.items() if s not in self._refutations}
+        self._bounds = {
+            s: bound for s, bound in bounds.items() if s in trusted - set(self._refutations)
+        }
 
     def optimum(self, ignoring_bound_of: str | None = None) -> Interval:
         """From the best solution to the best bound that stands. `known` only checks them."""

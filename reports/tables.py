@@ -5,6 +5,7 @@ from collections.abc import Callable
 import pandas as pd
 
 from reports.paired import paired_table
+from reports.reach import reach_table
 from reports.summary import algorithm_table, exact_table
 from reports.table import Table
 from reports.theorems import theorem_table
@@ -13,6 +14,7 @@ TABLES: dict[str, Callable[[pd.DataFrame], Table]] = {
     "exact": exact_table,
     "algorithms": algorithm_table,
     "theorems": theorem_table,
+    "reach": reach_table,
     "paired": paired_table,
 }
 DEFAULT_TABLES = ("exact", "algorithms")

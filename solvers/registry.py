@@ -20,6 +20,7 @@ MODULES = {
     "tree-recovery": "solvers.recovery.tree_recovery",
     "color-class": "solvers.recovery.color_class",
     "first-fit": "solvers.first_fit",
+    "local-search": "solvers.search.local_search",
     "dp": "solvers.dynamic.dp",
     "ilp": "solvers.exact.ilp",
     "cpsat": "solvers.exact.cpsat",

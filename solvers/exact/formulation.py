@@ -8,22 +8,21 @@ call per colour; in `pp` there is one colour, and an edge holds as many calls as
 import numpy as np
 
 from solvers.contract import REJECTED, Answer, Request
-from solvers.exact.linear import LinearModel, Row
-from solvers.exact.rivals import edge_rivals
+from solvers.exact.linear import LinearModel
 from solvers.model import Problem
 from solvers.model.arrays import Bools, Ints, ints
 from solvers.model.legs import BACKWARD, FORWARD
+from solvers.rivals import edge_rivals
 from solvers.sides import allowed_sides
 
 _ABSENT = -1
 
 
-class Formulation:
+class ColorFormulation:
     """The model of a request. `start` limits the colours; `units` are the weights to maximise."""
 
     def __init__(self, request: Request, start: Answer, units: Ints) -> None:
         self.model = LinearModel(request.deadline)
-        self.excludes = False
         self._request, self._legs = request, request.instance.legs
         self._allowed = allowed_sides(request)
         self._free = self._allowed[:, FORWARD] & self._allowed[:, BACKWARD]
@@ -45,14 +44,8 @@ class Formulation:
         sides = np.where(self._free, turned, self._allowed[:, BACKWARD])
         return Answer(self._request.instance.routing(self._legs.sides_where_free(sides)), colors)
 
-    def exclude_subsets(self, calls: Bools) -> None:
-        """Forbid serving only calls from `calls`, except for serving none."""
-        inside = self._served[self._may_use & calls]
-        outside = self._served[self._may_use & ~calls]
-        signs = np.repeat([1, -len(inside)], [len(inside), len(outside)])
-        self.model.add(Row(np.concatenate((inside, outside)), signs, 0, equal=False))
-        self.model.hint.clear()
-        self.excludes = True
+    def variables_of(self, calls: Bools) -> Ints:
+        return self._served[self._may_use & calls]
 
     def _layers(self, start: Answer) -> tuple[Ints, Bools, Ints]:
         """The colours, which calls may use each, and the layer of each call in `start`."""

@@ -18,11 +18,11 @@ from typing import Any
 import numpy as np
 
 from solvers.contract import Solver
-from solvers.exact.linear import Engine, LinearModel, Outcome, check_deadline
+from solvers.exact.linear import Engine, LinearModel, Outcome, check_deadline, handover_deadline
 from solvers.exact.proving import prove
-from solvers.exact.start import greedy_start
 from solvers.model import Problem
 from solvers.model.arrays import Ints, ints
+from solvers.start import greedy_start
 
 _GRACE_SECONDS = 0.5
 _INTEGRALITY = 1e-5
@@ -44,7 +44,7 @@ CBC_PATH: str = pulp.PULP_CBC_CMD.pulp_cbc_path
 
 
 def minimise(model: LinearModel, seed: int) -> Outcome:
-    problem, variables = _translate(model)
+    problem, variables = _translate(model, handover_deadline(model))
     with tempfile.TemporaryDirectory(prefix="ringbench-cbc-") as folder:
         listed, variable_names, row_names, _ = problem.writeMPS(Path(folder, "model.mps"), rename=1)
         check_deadline(model.deadline)
@@ -84,15 +84,15 @@ def _whole_values(numbers: list[float]) -> Ints | None:
     return ints(rounded) if np.abs(rounded - numbers).max() <= _INTEGRALITY else None
 
 
-def _translate(model: LinearModel) -> tuple[Any, list[Any]]:
+def _translate(model: LinearModel, deadline: float) -> tuple[Any, list[Any]]:
     problem = pulp.LpProblem("ringbench", pulp.LpMinimize)
     variables = []
     for index, (lower, upper) in enumerate(zip(model.lower, model.upper, strict=True)):
-        check_deadline(model.deadline)
+        check_deadline(deadline)
         variables.append(problem.add_variable(f"x{index}", lower, upper, pulp.LpInteger))
     problem.setObjective(pulp.LpAffineExpression({variables[v]: c for v, c in model.costs.items()}))
     for row in model.rows:
-        check_deadline(model.deadline)
+        check_deadline(deadline)
         used = [variables[index] for index in row.variables.tolist()]
         terms = pulp.LpAffineExpression(zip(used, row.coefficients.tolist(), strict=True))
         sense = pulp.LpConstraintEQ if row.equal else pulp.LpConstraintLE

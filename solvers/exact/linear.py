@@ -88,6 +88,9 @@ class Outcome:
     values: Ints | None = None
     bound: int | None = None
 
+    def is_optimal(self, model: LinearModel) -> bool:
+        return self.values is not None and model.cost(self.values) == self.bound
+
 
 @dataclass(frozen=True)
 class Engine:
@@ -95,3 +98,12 @@ class Engine:
 
     minimise: Callable[[LinearModel, int], Outcome]
     most_units: int
+
+
+def handover_deadline(model: LinearModel) -> float:
+    """When to give up translating a model for an engine.
+
+    Writing or loading it takes several times as long again, and cannot be interrupted.
+    """
+    now = time.monotonic()
+    return now + (model.deadline - now) / 5

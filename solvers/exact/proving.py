@@ -1,18 +1,31 @@
 """Narrow the gap between a solution and a bound with an integer-programming engine."""
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
+from typing import Protocol
+
+import numpy as np
 
 from solvers.contract import Answer, Request
-from solvers.exact.formulation import Formulation
-from solvers.exact.linear import Engine, OutOfBudgetError
-from solvers.model.arrays import Ints, ints
+from solvers.exact.formulation import ColorFormulation
+from solvers.exact.linear import Engine, LinearModel, OutOfBudgetError, Row
+from solvers.model.arrays import Bools, Ints, ints
+from solvers.start import is_proven
 
 
-def is_proven(request: Request, answer: Answer) -> bool:
-    return answer.bound == request.objective(answer)
+class Formulation(Protocol):
+    """A request as a model. A maximisation has negative costs."""
+
+    @property
+    def model(self) -> LinearModel: ...
+
+    def answer(self, values: Ints) -> Answer: ...
+
+    def variables_of(self, calls: Bools) -> Ints:
+        """The variables that say whether these calls are served."""
 
 
 def combined(request: Request, *answers: Answer) -> Answer:
@@ -22,43 +35,53 @@ def combined(request: Request, *answers: Answer) -> Answer:
     return replace(request.best(*answers), bound=tightest)
 
 
-def prove(request: Request, engine: Engine, start: Answer) -> Answer:
+def prove(
+    request: Request,
+    engine: Engine,
+    start: Answer,
+    formulate: Callable[[Request, Answer, Ints], Formulation] = ColorFormulation,
+) -> Answer:
     """At least as good a solution and bound as `start` has, whenever the deadline falls.
 
     Weights too fine for the engine are rounded up, which keeps its bound sound. Its solutions are
     then weighed exactly and excluded one by one, until no other can beat the best.
     """
-    best = start
+    best, excluded = start, None
     if is_proven(request, best):
         return best
-    units, unit = _coarse_weights(request, engine.most_units)
+    units, unit = coarse_weights(request, engine.most_units)
     with suppress(OutOfBudgetError):
-        formulation = Formulation(request, start, units)
+        formulation = formulate(request, start, units)
         while True:
             outcome = engine.minimise(formulation.model, request.seed)
             found = best if outcome.values is None else formulation.answer(outcome.values)
-            best = combined(request, best, found)
+            bound = None
             if outcome.bound is not None:
-                bound = Fraction(outcome.bound)
-                if request.problem.maximises:
-                    bound = -bound * unit
-                    if formulation.excludes:
-                        bound = max(bound, request.objective(best))
-                best = combined(request, best, replace(found, bound=bound))
-            cut_short = outcome.values is None or outcome.bound != formulation.model.cost(
-                outcome.values
-            )
-            if cut_short or is_proven(request, best) or not request.problem.maximises:
+                bound = (
+                    -outcome.bound * unit if request.problem.maximises else Fraction(outcome.bound)
+                )
+                bound = bound if excluded is None else max(bound, excluded)
+            best = combined(request, best, replace(found, bound=bound))
+            if not outcome.is_optimal(formulation.model) or not found.served.any():
                 break
-            if not found.served.any():
+            if is_proven(request, best) or not request.problem.maximises:
                 break
-            formulation.exclude_subsets(found.served)
+            excluded = max(request.objective(found), excluded or Fraction(0))
+            _exclude_subsets(formulation, found.served)
     return best
 
 
-def _coarse_weights(request: Request, most_units: int) -> tuple[Ints, Fraction]:
+def coarse_weights(request: Request, most_units: int) -> tuple[Ints, Fraction]:
     """Whole numbers totalling about `most_units` or less, and a unit, that cover every weight."""
     units = request.weights.units.tolist()
     step = math.gcd(*units)
     step *= -(-sum(units) // (step * most_units))
     return ints([-(-count // step) for count in units]), step * request.weights.unit
+
+
+def _exclude_subsets(formulation: Formulation, calls: Bools) -> None:
+    """Forbid serving only calls from `calls`. Serving none stays allowed, to stay feasible."""
+    inside, outside = formulation.variables_of(calls), formulation.variables_of(~calls)
+    signs = np.repeat([1, -len(inside)], [len(inside), len(outside)])
+    formulation.model.add(Row(np.concatenate((inside, outside)), signs, 0, equal=False))
+    formulation.model.hint.clear()

@@ -4,7 +4,7 @@ Numba's cache notices changes to a kernel's own file only: keep a kernel and its
 """
 
 from collections.abc import Callable
-from typing import Any, TypeVar, cast, get_type_hints
+from typing import Annotated, Any, TypeVar, cast, get_type_hints
 
 import numba
 
@@ -12,8 +12,12 @@ from solvers.model.arrays import Ints
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+# An array that a kernel changes in place.
+Changed = Annotated[Ints, "changed"]
+
 _NUMBA_TYPES: dict[object, object] = {
     Ints: numba.types.Array(numba.int64, 1, "C", readonly=True),
+    Changed: numba.types.Array(numba.int64, 1, "C"),
     int: numba.int64,
     float: numba.float64,
     bool: numba.boolean,
@@ -21,8 +25,8 @@ _NUMBA_TYPES: dict[object, object] = {
 
 
 def kernel(function: Function) -> Function:
-    """Compile `function` now, for the types that it is annotated with. Its arrays are read-only."""
-    hints = get_type_hints(function)
+    """Compile `function` now, for the types that it is annotated with."""
+    hints = get_type_hints(function, include_extras=True)
     signature = tuple(_NUMBA_TYPES[hint] for name, hint in hints.items() if name != "return")
     try:
         dispatcher = numba.njit(cache=True)(function)

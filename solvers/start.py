@@ -1,4 +1,4 @@
-"""The quick solution and the evident bound that every exact solver begins with."""
+"""The quick solution and the evident bound that every search begins with."""
 
 from dataclasses import replace
 from fractions import Fraction
@@ -9,6 +9,7 @@ from solvers.coloring.greedy_coloring import greedy_coloring
 from solvers.contract import REJECTED, Answer, Request
 from solvers.first_fit import first_fit
 from solvers.model import Problem
+from solvers.packing.ring_packing import ring_packing
 from solvers.selection.two_phase import two_phase_selection
 from solvers.sides import allowed_sides
 
@@ -24,6 +25,22 @@ def greedy_start(request: Request) -> Answer:
     else:
         answer = first_fit(request)
     return replace(answer, bound=_evident_bound(request))
+
+
+def packed_start(request: Request) -> Answer:
+    """Like `greedy_start`, but with the optimal load where routes are free: it solves `pp`, and
+    bounds `pc`. `ilp` and `cpsat` do without, so that they can check it.
+    """
+    if request.problem not in (Problem.PP, Problem.PC):
+        return greedy_start(request)
+    packing = ring_packing(request.instance)
+    if request.problem is Problem.PP:
+        return packing
+    return replace(greedy_coloring(packing.routing), bound=packing.bound)
+
+
+def is_proven(request: Request, answer: Answer) -> bool:
+    return answer.bound == request.objective(answer)
 
 
 def _evident_bound(request: Request) -> Fraction:

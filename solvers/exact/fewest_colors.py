@@ -1,0 +1,70 @@
+"""Close a colouring problem from both sides: search from above, bounds from below."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+from itertools import count, islice
+
+from solvers.contract import Answer, Request
+from solvers.exact.cliques import growing_cliques
+from solvers.exact.cpsat import cpsat_engine
+from solvers.exact.fractional import fractional_bounds
+from solvers.exact.linear import OutOfBudgetError
+from solvers.exact.proving import prove
+from solvers.search.board import Board
+from solvers.search.coloring import ColorSearch
+
+# Colours times legs. CP-SAT gets a turn once a round's effort has grown to match this size.
+_MODEL_SIZE_PER_EFFORT = 1500
+
+
+def fewest_colors(request: Request, start: Answer) -> Answer:
+    """Cheap steps first, then all of them in turns of growing effort.
+
+    Effort is counted in steps and not in seconds, so a proven result is the same on any machine.
+    """
+    if (board := Board.within_budget(request)) is None:
+        return start
+    race = _Race(board, start)
+    with suppress(OutOfBudgetError):
+        race.search.run(race.bound, patience=3)
+        race.raise_by_cliques()
+        fractional = None
+        for effort in (2**turn for turn in count()):
+            race.search.run(race.bound, patience=10 * effort)
+            if race.is_over:
+                break
+            fractional = fractional or fractional_bounds(request, race.search.best, race.bound)
+            race.raise_to(islice(fractional, 40 * effort))
+            if effort > 1:
+                race.raise_by_cliques()
+            race.try_cpsat(effort)
+    return replace(race.search.best, bound=Fraction(race.bound))
+
+
+class _Race:
+    def __init__(self, board: Board, start: Answer) -> None:
+        self.search, self.bound = ColorSearch(board, start), int(start.bound or 0)
+        self._board, self._request = board, board.request
+
+    @property
+    def is_over(self) -> bool:
+        return self.search.color_count <= self.bound or self._request.seconds_left < 0
+
+    def raise_to(self, bounds: Iterator[int]) -> None:
+        while not self.is_over and (bound := next(bounds, None)) is not None:
+            self.bound = max(self.bound, bound)
+
+    def raise_by_cliques(self) -> None:
+        self.raise_to(map(len, growing_cliques(self._board, self.search.pressure)))
+
+    def try_cpsat(self, effort: int) -> None:
+        size = self.search.color_count * len(self._request.instance.legs)
+        if self.is_over or size > _MODEL_SIZE_PER_EFFORT * effort:
+            return
+        start = replace(self.search.best, bound=Fraction(self.bound))
+        answer = prove(self._request, cpsat_engine(work=0.2 * effort), start)
+        self.bound = int(answer.bound or 0)
+        if self._request.objective(answer) < self.search.color_count:
+            self.search = ColorSearch(self._board, answer)

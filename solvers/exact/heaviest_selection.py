@@ -1,0 +1,45 @@
+"""Close a selection problem: annealing for a start, and the compact model for the proof."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+from solvers.contract import Answer, Request
+from solvers.exact.admission import SelectionFormulation
+from solvers.exact.cpsat import CPSAT, cpsat_engine
+from solvers.exact.linear import OutOfBudgetError
+from solvers.exact.proving import coarse_weights, combined, prove
+from solvers.search.board import Board
+from solvers.search.coloring import color_within
+from solvers.search.selection import SelectionSearch
+from solvers.start import is_proven
+
+_LEAN = cpsat_engine(lean=True)
+
+
+def heaviest_selection(request: Request, start: Answer) -> Answer:
+    if (board := Board.within_budget(request)) is None:
+        return start
+    search = SelectionSearch(board, start)
+    search.run(start.bound, patience=1, most_steps=3)
+    best = combined(request, search.best, start)
+    if request.instance.wavelengths == 1:
+        return prove(request, _LEAN, best, SelectionFormulation)
+    with suppress(OutOfBudgetError):
+        best = _by_load(board, best)
+    if not is_proven(request, best):
+        search.run(best.bound, patience=20)
+    return prove(request, CPSAT, combined(request, best, search.best))
+
+
+def _by_load(board: Board, best: Answer) -> Answer:
+    """The heaviest calls of load W bound what W colours can serve, and often fit in them."""
+    request = board.request
+    if is_proven(request, best):
+        return best
+    units, unit = coarse_weights(request, CPSAT.most_units)
+    relaxation = SelectionFormulation(request, best, units)
+    outcome = cpsat_engine(work=5, lean=True).minimise(relaxation.model, request.seed)
+    if outcome.values is None or outcome.bound is None:
+        return best
+    colored = color_within(board, relaxation.answer(outcome.values), request.instance.wavelengths)
+    return combined(request, best, replace(colored, bound=-outcome.bound * unit))

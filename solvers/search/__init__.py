@@ -1,0 +1,1 @@
+"""Compiled local search, for colouring and for selection."""
