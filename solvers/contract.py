@@ -50,7 +50,7 @@ class Request:
         """The given routes if the problem prescribes them, otherwise the shortest."""
         instance = self.instance
         if self.problem.keeps_paths:
-            return instance.routing(instance.given_sides)
+            return instance.given_routing()
         return instance.routing(instance.legs.shortest_sides())
 
     def objective(self, answer: "Answer") -> Fraction:

@@ -54,7 +54,7 @@ def _evident_bound(request: Request) -> Fraction:
 
 def _unharmed_calls(request: Request) -> Answer:
     instance = request.instance
-    routing = instance.routing(instance.given_sides)
+    routing = instance.given_routing()
     links = instance.network.slot_link[routing.edges.values % instance.network.slot_count]
     colors = instance.given_colors
     colors[routing.edges.owners[np.isin(links, instance.faulty_links)]] = REJECTED

@@ -16,13 +16,14 @@ def smallest_free_colors(routing: Routing, order: Ints, palette: int | None = No
 
     Each edge keeps a bit per colour, so the time is O(total path length · colours / 64).
     """
-    edges = routing.edges
+    # Gathered up front, the kernel reads them in sequence and misses the cache far less.
+    edges, colors = routing.edges.take(order), np.full(routing.legs.call_count, REJECTED)
     limit = len(order) if palette is None else min(palette, len(order))
     words = min(2 * routing.load, limit) // _WORD + 1
     while True:
         _refuse_unless_it_fits(routing.edge_count, words)
-        colors, fitted = _color(
-            edges.offsets, edges.values, order, routing.edge_count, words, limit
+        colors[order], fitted = _color(
+            edges.offsets, edges.values, routing.edge_count, words, limit
         )
         if fitted:
             return colors
@@ -40,12 +41,12 @@ def _refuse_unless_it_fits(edge_count: int, words: int) -> None:
 
 @kernel
 def _color(
-    offsets: Ints, edges: Ints, order: Ints, edge_count: int, words: int, limit: int
+    offsets: Ints, edges: Ints, edge_count: int, words: int, limit: int
 ) -> tuple[Ints, bool]:
     colors = np.full(len(offsets) - 1, REJECTED)
     taken = np.zeros((edge_count, words), np.int64)
     first_open = np.zeros(edge_count, np.int64)  # all words before it are full
-    for call in order:
+    for call in range(len(colors)):
         path = edges[offsets[call] : offsets[call + 1]]
         word, blocked = 0, -1
         for edge in path:

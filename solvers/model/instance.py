@@ -74,6 +74,10 @@ class Instance:
     def routing(self, sides: Ints) -> Routing:
         return Routing(self.legs, sides, self.bidirected)
 
+    def given_routing(self) -> Routing:
+        """For an instance in which every call has a path."""
+        return Routing(self.legs, self.given_sides, self.bidirected, self.calls.paths)
+
     def without_answers(self) -> "Instance":
         """The instance as a solver may see it."""
         blind = copy.copy(self)
@@ -130,7 +134,7 @@ class Instance:
         return f"visits {shown(Counter(path).most_common(1)[0][0])} more than once"
 
     def _refuse_clashing_calls(self, problem: Problem) -> None:
-        routing = self.routing(self.given_sides)
+        routing = self.given_routing()
         owners = routing.edges.owners
         uses = self.given_colors[owners] * routing.edge_count + routing.edges.values
         order = np.argsort(uses, kind="stable")

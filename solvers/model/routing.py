@@ -21,6 +21,7 @@ class Routing:
     legs: Legs
     sides: Ints
     bidirected: bool
+    known_paths: Ragged | None = None
 
     @property
     def edge_count(self) -> int:
@@ -40,6 +41,8 @@ class Routing:
     @cached_property
     def paths(self) -> Ragged:
         """Each call's nodes, from source to target."""
+        if self.known_paths is not None:
+            return self.known_paths
         legs, blocks = self.legs, self.legs.network.blocks
         lengths = legs.lengths(self.sides)
         values = _nodes(

@@ -17,7 +17,7 @@ from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.optimize import linprog
+from scipy.optimize import Bounds, LinearConstraint, milp
 
 from solvers.model.arrays import Bools, Ints, ints
 
@@ -74,9 +74,8 @@ def route_ring(ring: Ring, limit: int) -> tuple[Ints, int]:
             raise ArithmeticError("rounding overloaded a link: the linear program was inexact")
         links = np.union1d(links, [part[loads[part].argmax()] for part in worst])
         program = _Program(ring, links)
-        limit = max(limit, program.fractional_load())
         while (found := program.shortest_within(limit)) is None:
-            limit += 1
+            limit = max(limit + 1, program.fractional_load)
         backward = found
     return backward, limit
 
@@ -93,13 +92,14 @@ class _Program:
         self._base = self._crosses @ self._counts
         self._detours = ring.size - 2 * ring.lengths[self._arcs]
 
+    @cached_property
     def fractional_load(self) -> int:
         crosses, base = self._crosses, self._base
         rows, limits = 1 - 2 * crosses, -base
         if self._ring.bidirected:
             rows, limits = np.vstack((-crosses, 1 - crosses)), np.concatenate((-base, 0 * base))
         costs = np.append(0 * self._counts, 1)
-        solution = self._solve(costs, _with_column(rows, -1), limits, (0, None))
+        solution = self._solve(costs, _with_column(rows, -1), limits, (0, np.inf))
         assert solution is not None
         return math.ceil(float(solution[-1]) - _TOLERANCE)
 
@@ -123,7 +123,7 @@ class _Program:
                 rows, limits = _with_column(-crosses, 1), (limit - base - parity) // 2
             costs = np.append(self._detours, 0)
             total = (np.append(np.ones(len(self._counts)), -step), parity)
-            relaxed = self._solve(costs, rows, limits, (0, None), total)
+            relaxed = self._solve(costs, rows, limits, (0, np.inf), total)
             if relaxed is None:
                 continue
             if abs(relaxed[-1] - round(relaxed[-1])) < _TOLERANCE:
@@ -138,12 +138,16 @@ class _Program:
         costs: Ints,
         rows: Ints,
         limits: Ints,
-        last: tuple[int, int | None],
+        last: tuple[float, float],
         total: tuple[Floats, int] | None = None,
     ) -> Floats | None:
-        bounds = [*((0, count) for count in self._counts.tolist()), last]
-        equality = {} if total is None else {"A_eq": [total[0]], "b_eq": [total[1]]}
-        result = linprog(costs, rows, limits, bounds=bounds, method="highs-ds", **equality)
+        bounds = Bounds(np.append(0 * self._counts, last[0]), np.append(self._counts, last[1]))
+        lower = np.full(len(limits), -np.inf)
+        if total is not None:
+            rows = np.vstack((rows, total[0]))
+            lower, limits = np.append(lower, total[1]), np.append(limits, total[1])
+        # With no integer variables milp solves a linear program, with less overhead than linprog.
+        result = milp(costs, constraints=LinearConstraint(rows, lower, limits), bounds=bounds)
         if not result.success and result.status != _INFEASIBLE:
             raise ArithmeticError(f"the linear program failed: {result.message}")
         return np.asarray(result.x) if result.success else None

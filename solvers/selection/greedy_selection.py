@@ -26,15 +26,16 @@ def greedy_selection(routing: Routing, wavelengths: int) -> Answer:
 
 def select_in_order(routing: Routing, order: Ints) -> Ints:
     """The calls of `order` that intersect no call selected before them."""
-    return _select(routing.edges.offsets, routing.edges.values, order, routing.edge_count)
+    edges = routing.edges.take(order)
+    return order[_select(edges.offsets, edges.values, routing.edge_count)]
 
 
 @kernel
-def _select(offsets: Ints, edges: Ints, order: Ints, edge_count: int) -> Ints:
+def _select(offsets: Ints, edges: Ints, edge_count: int) -> Ints:
     taken = np.zeros(edge_count, np.bool_)
-    selected = np.zeros(len(order), np.int64)
+    selected = np.zeros(len(offsets) - 1, np.int64)
     count = 0
-    for call in order:
+    for call in range(len(selected)):
         path = edges[offsets[call] : offsets[call + 1]]
         for edge in path:
             if taken[edge]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from solvers.contract import Answer, Request, Solver
 from solvers.model import Problem
-from solvers.model.arrays import Ints, ints
+from solvers.model.arrays import Ints
 from solvers.model.compiled import interpreted, kernel
 from solvers.model.routing import Routing
 from solvers.model.weights import Weights
@@ -28,21 +28,21 @@ def select_in_two_phases(routing: Routing, weights: Weights, order: Ints) -> Int
     with the difference as its value. Phase Two pops the paths and selects each that fits.
     """
     phase_one = _phase_one if weights.units.dtype == np.int64 else interpreted(_phase_one)
-    edges = routing.edges
-    stack = phase_one(edges.offsets, edges.values, order, weights.units, routing.edge_count)
-    return select_in_order(routing, ints(stack[::-1]))
+    edges = routing.edges.take(order)
+    stack = phase_one(edges.offsets, edges.values, weights.units[order], routing.edge_count)
+    return select_in_order(routing, order[stack[::-1]])
 
 
 @kernel
-def _phase_one(offsets: Ints, edges: Ints, order: Ints, weights: Ints, edge_count: int) -> Ints:
+def _phase_one(offsets: Ints, edges: Ints, weights: Ints, edge_count: int) -> Ints:
     # The stacked paths on each edge form a linked list of entries.
     newest = np.full(edge_count, -1)
     older, entry_call = np.empty(len(edges), np.int64), np.empty(len(edges), np.int64)
     counted_for = np.full(len(weights), -1)
     values = np.zeros_like(weights)
-    stack = np.zeros(len(order), np.int64)
+    stack = np.zeros(len(weights), np.int64)
     height = entries = 0
-    for call in order:
+    for call in range(len(weights)):
         path = edges[offsets[call] : offsets[call + 1]]
         value = weights[call]
         for edge in path:

@@ -49,13 +49,14 @@ def test_greedy_coloring_against_rustworkx(benchmark, target):
 @pytest.mark.parametrize("rings", [1000, 10_000])
 @pytest.mark.parametrize(("problem", "solver"), SCALING)
 def test_ten_times_the_size(benchmark, target, problem, solver, rings):
-    small, large = (
-        partial(solve, local(rings=count, calls=10 * count), problem, solver)
-        for count in (rings, 10 * rings)
-    )
-    seconds = benchmarked_seconds(benchmark, large)
-    target("memory factor", peak_bytes(large) / peak_bytes(small), most=15)
-    target("time factor", seconds / least_seconds(small), most=15)
+    """Against the mean of ten small instances: one alone, repeated, would sit in the cache."""
+    smalls = [local(seed=seed, rings=rings, calls=10 * rings) for seed in range(10)]
+    solve_large = partial(solve, local(rings=10 * rings, calls=100 * rings), problem, solver)
+    large = benchmarked_seconds(benchmark, solve_large)
+    small = least_seconds(lambda: [solve(one, problem, solver).load for one in smalls]) / 10
+    small_memory = peak_bytes(partial(solve, smalls[0], problem, solver))
+    target("memory factor", peak_bytes(solve_large) / small_memory, most=15)
+    target("time factor", large / small, most=15)
 
 
 @pytest.mark.parametrize("shape", EXTREMES)
