@@ -1,10 +1,12 @@
 """The files of a run folder that follow from its store."""
 
+import re
 import shlex
 from collections.abc import Iterator
 from pathlib import Path
 
 from bench.blobs import unpack
+from bench.fingerprint import digest
 from bench.store import Store
 from bench.verdicts import judge
 from generators.formats.text import replacing
@@ -19,7 +21,9 @@ def judged_rows(store: Store, run: int) -> Iterator[Row]:
 
 
 def instance_path(folder: Path, name: str) -> Path:
-    return folder / "instances" / f"{name}.json"
+    """A name that is no safe file name is made into one, and kept apart by a digest."""
+    stem = re.sub(r"^\W|[^\w .+-]", "_", name)[:100].encode()[:200].decode(errors="ignore")
+    return folder / "instances" / f"{stem if stem == name else f'{stem}-{digest(name)[:8]}'}.json"
 
 
 def export_instances(store: Store, run: int, folder: Path) -> None:
@@ -39,4 +43,6 @@ def export_results(store: Store, run: int, folder: Path) -> None:
 
 
 def replay_command(folder: Path, instance: str, problem: str, solver: str) -> str:
-    return shlex.join(["python", "-m", "bench", "replay", str(folder), instance, problem, solver])
+    words = [str(folder), instance, problem, solver]
+    guard = ["--"] * any(word.startswith("-") for word in words)
+    return shlex.join(["python", "-m", "bench", "replay", *guard, *words])

@@ -21,6 +21,16 @@ def digest(*parts: object) -> str:
 
 def code_digest(root: Path, modules: Iterable[str]) -> str:
     """Covers `modules` under `root`, all that they import from there, and the libraries used."""
+    return digest(_sources(root, modules))
+
+
+def local_files(script: Path) -> list[Path]:
+    """The files beside a script that it imports, directly or not."""
+    modules = _sources(script.parent, _analysed(script.read_bytes(), "")[1])
+    return [file for module in sorted(modules) if (file := _module_file(script.parent, module))]
+
+
+def _sources(root: Path, modules: Iterable[str]) -> dict[str, str]:
     sources: dict[str, str] = {}
     waiting = list(modules)
     while waiting:
@@ -28,17 +38,20 @@ def code_digest(root: Path, modules: Iterable[str]) -> str:
         if module not in sources:
             sources[module], imported = _module(root, module)
             waiting += imported
-    return digest({module: source for module, source in sources.items() if source})
+            # A user's package may have code of its own. Ours only gather their modules' names.
+            if root != PROJECT_ROOT and "." in module:
+                waiting.append(module.rpartition(".")[0])
+    return {module: source for module, source in sources.items() if source}
 
 
-def module_file(root: Path, module: str) -> Path | None:
+def _module_file(root: Path, module: str) -> Path | None:
     base = root.joinpath(*module.split("."))
     files = (base.with_name(f"{base.name}.py"), base / "__init__.py")
     return next((file for file in files if file.is_file()), None)
 
 
 def _module(root: Path, module: str) -> tuple[str, tuple[str, ...]]:
-    file = module_file(root, module)
+    file = _module_file(root, module)
     if file is None:
         library = module.partition(".")[0]
         return _version(library) if library in _LIBRARIES else "", ()

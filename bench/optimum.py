@@ -1,10 +1,10 @@
 """What all solvers together know about an optimum, and where they contradict each other."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
+from bench.measures import quotient
 from bench.records import Done, InstanceRecord
 from bench.verifier import same_number
 from solvers.model import Problem
@@ -63,8 +63,8 @@ class Evidence:
         optimum = self.optimum()
         high = value if optimum.high is None else optimum.high
         if self.problem.maximises:
-            return ratio(optimum.low, value), ratio(high, value)
-        return ratio(value, high), ratio(value, optimum.low)
+            return float(quotient(optimum.low, value)), float(quotient(high, value))
+        return float(quotient(value, high)), float(quotient(value, optimum.low))
 
     def _refute(self, bound: Fraction) -> str | None:
         for solver, value in self._values.items():
@@ -88,12 +88,6 @@ def known_contradiction(
     if bound is not None and _beats(problem, known, bound) and not same_number(bound, known):
         return f"disagreement: its bound of {plain_number(bound)} {ending}"
     return None
-
-
-def ratio(larger: Fraction, smaller: Fraction) -> float:
-    if smaller == 0:
-        return 1.0 if larger == 0 else math.inf
-    return float(larger / smaller)
 
 
 def _beats(problem: Problem, a: Fraction, b: Fraction) -> bool:

@@ -12,8 +12,8 @@ from bench.entrants import Entrant, find_entrant
 from bench.fingerprint import PROJECT_ROOT, code_digest, digest
 from bench.records import InstanceRecord, TaskRecord
 from bench.suite import Group, Suite
-from generators.formats.instance_file import instance_lines
-from generators.registry import find_family, generate_from
+from generators.formats.instance_file import instance_lines, read_instance
+from generators.registry import LOCATIONS, find_family, generate_from
 from solvers.guarantee import Basis
 from solvers.model import InputError, Instance, Problem
 from solvers.model.errors import located
@@ -35,26 +35,31 @@ def plan(suite: Suite) -> Iterator[Planned]:
     """Raises InputError for a suite that cannot run, so finish planning before keeping any."""
     planner = _Planner()
     with located(suite.file.name):
-        for group in suite.groups:
-            with located(group.place):
-                for instance, seed in _instances(suite, group):
-                    yield planner.planned(instance, seed, group)
+        # Repetition by repetition, so that a run cut short has covered every group.
+        for repetition in range(max(group.repetitions for group in suite.groups)):
+            for group in (group for group in suite.groups if repetition < group.repetitions):
+                with located(group.place):
+                    for instance, seed in _instances(suite, group, repetition):
+                        yield planner.planned(instance, seed, group)
         planner.refuse_unused()
 
 
-def _instances(suite: Suite, group: Group) -> Iterator[tuple[Instance, int]]:
+def _instances(suite: Suite, group: Group, repetition: int) -> Iterator[tuple[Instance, int]]:
     """A seed depends on what the instance is, not on where the suite lists it."""
+    if group.files:
+        yield from ((read_instance(file), suite.seed) for file in group.files)
+        return
     parameters = find_family(group.family).parameters
     for point in group.points():
-        for repetition in range(group.repetitions):
-            identity = (suite.seed, group.family, changed(parameters, point), repetition)
-            seed = int(digest(*identity)[:12], 16)
-            yield generate_from(group.family, seed, point, suite.file.parent), seed
+        identity = (suite.seed, group.family, changed(parameters, point), repetition)
+        seed = int(digest(*identity)[:12], 16)
+        yield generate_from(group.family, seed, point, suite.file.parent), seed
 
 
 class _Planner:
     def __init__(self) -> None:
         self._fingerprints: dict[str, str] = {}
+        self._file_names: dict[str, str] = {}
         self._misfits: dict[str, str] = {}
         self._verifier = code_digest(
             PROJECT_ROOT, ["bench.verifier", "generators.formats.instance_file"]
@@ -62,6 +67,8 @@ class _Planner:
 
     def planned(self, instance: Instance, seed: int, group: Group) -> Planned:
         content = _content_digest(instance)
+        if group.files:
+            self._name_apart(instance, content)
 
         def task(entrant: Entrant, problem: Problem, listed: bool) -> TaskRecord:
             code = (self._fingerprint(entrant), self._verifier)
@@ -92,12 +99,19 @@ class _Planner:
         has_prover = any(task.proves and task.problem is Problem.PP for task in tasks)
         if not has_prover and any(limit.basis is Basis.OPTIMAL_LOAD for limit in limits):
             tasks.append(task(find_entrant(_LOAD_PROVER, Path()), Problem.PP, listed=False))
-        return Planned(_record(instance, group), pack(instance_lines(instance)), tasks)
+        return Planned(_record(instance, content, group), pack(instance_lines(instance)), tasks)
 
     def refuse_unused(self) -> None:
         for label, reason in self._misfits.items():
             if label not in self._fingerprints:
                 raise InputError(f"solvers: {label} suits none of the instances: {reason}")
+
+    def _name_apart(self, instance: Instance, content: str) -> None:
+        """Users' files may share a name, which some file systems also take without its case."""
+        instance.name = " ".join(instance.name.split()) or content[:8]
+        identity = digest(instance.name, content, sorted(map(str, instance.known.items())))
+        if self._file_names.setdefault(instance.name.casefold(), identity) != identity:
+            instance.name += f"-{identity[:8]}"
 
     def _fingerprint(self, entrant: Entrant) -> str:
         if entrant.label not in self._fingerprints:
@@ -106,7 +120,6 @@ class _Planner:
 
 
 def _content_digest(instance: Instance) -> str:
-    """Of what a solver can see, the name aside."""
     nameless = instance.without_answers()
     nameless.name = ""
     content = hashlib.sha256()
@@ -115,15 +128,19 @@ def _content_digest(instance: Instance) -> str:
     return content.hexdigest()[:32]
 
 
-def _record(instance: Instance, group: Group) -> InstanceRecord:
+def _record(instance: Instance, content: str, group: Group) -> InstanceRecord:
+    family, parameters = instance.meta.get("family"), instance.meta.get("parameters")
     return InstanceRecord(
         name=instance.name,
-        family=group.family,
+        content=content,
+        family=family if family in list(LOCATIONS) else "file",
         direction=instance.direction,
-        parameters=json.dumps(instance.meta.get("parameters", {}), ensure_ascii=False),
+        parameters=json.dumps(
+            parameters if isinstance(parameters, dict) else {}, ensure_ascii=False
+        ),
         nodes=len(instance.network.nodes),
         rings=instance.network.ring_count,
-        bridges=len(instance.network.blocks) - instance.network.ring_count,
+        bridges=instance.network.bridge_count,
         calls=len(instance.calls),
         wavelengths=instance.wavelengths,
         total_weight=Fraction(instance.calls.weights.total()),

@@ -15,7 +15,7 @@ from bench.workers.pool import core_count
 _PACKAGES = ("ringbench", "numpy", "numba", "scipy", "networkx", "ortools", "pulp", "topohub")
 
 
-def provenance(jobs: int) -> dict[str, Any]:
+def provenance(jobs: int, scheduler: str | None) -> dict[str, Any]:
     versions = {"python": platform.python_version()}
     for package in _PACKAGES:
         with suppress(metadata.PackageNotFoundError):
@@ -27,7 +27,8 @@ def provenance(jobs: int) -> dict[str, Any]:
         "cores": core_count(),
         "memory_mb": psutil.virtual_memory().total // 2**20,
     }
-    return {"versions": versions, "commit": _commit(), "machine": machine, "jobs": jobs}
+    origin = {"versions": versions, "commit": _commit(), "machine": machine, "jobs": jobs}
+    return origin | {"scheduler": scheduler}
 
 
 def _processor() -> str:

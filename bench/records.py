@@ -20,7 +20,10 @@ class RunRecord:
 
 @dataclass(frozen=True)
 class InstanceRecord:
+    """`content` is a digest of all that a solver sees of the instance, its name aside."""
+
     name: str
+    content: str
     family: str
     direction: str
     parameters: str

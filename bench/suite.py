@@ -1,5 +1,6 @@
 """Suite files: which instances, problems, solvers and limits make a run."""
 
+import glob
 import itertools
 import math
 import tomllib
@@ -10,7 +11,14 @@ from typing import Any
 
 from bench.entrants import Entrant, find_entrant
 from bench.tasks import Limits
-from generators.formats.documents import check_format, fields_of, list_at, mapping_of, text_at
+from generators.formats.documents import (
+    check_format,
+    fields_of,
+    list_at,
+    mapping_of,
+    text_at,
+    too_deep,
+)
 from generators.formats.text import read_text
 from generators.registry import SEED, find_family
 from reports.tables import DEFAULT_TABLES, TABLES
@@ -23,6 +31,7 @@ BUILT_IN = Path(__file__).parent / "suites"
 MOST_TASKS = 1_000_000
 
 _REPETITIONS = Parameter("repetitions", 1, "instances per grid point", least=1, most=MOST_TASKS)
+_BUDGET = Parameter("budget", 0.0, "seconds after which no instance is begun; 0 for no limit")
 _LIMITS = (
     Parameter("time", 10.0, "seconds per task", least=0.001, most=10**7),
     Parameter("memory", 4096, "megabytes per task", least=1),
@@ -32,7 +41,7 @@ _INHERITED = ("repetitions", "problems", "solvers", "limits")
 
 @dataclass(frozen=True)
 class Group:
-    """One [[instances]] table: a grid of a family's parameters, and what to run on it."""
+    """One [[instances]] table: a family's parameter grid, or files, and what to run on them."""
 
     place: str
     family: str
@@ -41,6 +50,7 @@ class Group:
     problems: list[Problem]
     entrants: list[Entrant]
     limits: Limits
+    files: tuple[Path, ...] = ()
 
     def points(self) -> Iterator[dict[str, Any]]:
         for values in itertools.product(*self.grid.values()):
@@ -48,7 +58,7 @@ class Group:
 
     @property
     def instance_count(self) -> int:
-        return math.prod(map(len, self.grid.values())) * self.repetitions
+        return len(self.files) or math.prod(map(len, self.grid.values())) * self.repetitions
 
     @property
     def task_count(self) -> int:
@@ -63,6 +73,7 @@ class Suite:
     name: str
     description: str
     seed: int
+    budget: float
     tables: list[str]
     groups: list[Group]
 
@@ -70,8 +81,11 @@ class Suite:
         """The suite with nothing left to defaults, for the record."""
         groups = [
             {
-                "family": group.family,
-                "set": group.grid,
+                **(
+                    {"files": list(map(str, group.files))}
+                    if group.files
+                    else {"family": group.family, "set": group.grid}
+                ),
                 "repetitions": group.repetitions,
                 "problems": group.problems,
                 "solvers": [entrant.spec for entrant in group.entrants],
@@ -80,7 +94,12 @@ class Suite:
             for group in self.groups
         ]
         head = {"format": FORMAT, "name": self.name, "description": self.description}
-        return head | {"seed": self.seed, "tables": self.tables, "instances": groups}
+        return head | {
+            "seed": self.seed,
+            "budget": self.budget,
+            "tables": self.tables,
+            "instances": groups,
+        }
 
 
 def built_in_suites() -> dict[str, Path]:
@@ -104,12 +123,12 @@ def read_toml(file: Path) -> dict[str, Any]:
     except tomllib.TOMLDecodeError as error:
         raise InputError(f"not valid TOML: {error}; check the quotes and brackets there") from None
     except RecursionError:
-        raise InputError("is nested too deeply; flatten it") from None
+        raise too_deep() from None
 
 
 def _suite(document: dict[str, Any], file: Path) -> Suite:
     check_format(document, FORMAT)
-    optional = ["format", "description", "seed", "tables", *_INHERITED]
+    optional = ["format", "description", "seed", "budget", "tables", *_INHERITED]
     fields = fields_of(document, ["instances"], optional)
     tables = list_at(fields, "tables") or list(DEFAULT_TABLES)
     for table in (table for table in tables if table not in list(TABLES)):
@@ -125,24 +144,19 @@ def _suite(document: dict[str, Any], file: Path) -> Suite:
     _refuse_idle_solvers(groups)
     if (count := sum(group.task_count for group in groups)) > MOST_TASKS:
         raise InputError(f"has {count:,} tasks, over the limit of {MOST_TASKS:,}; split the suite")
-    seed = SEED.parse(fields.get("seed", 0))
-    return Suite(file, file.stem, text_at(fields, "description"), seed, tables, groups)
+    seed, budget = (key.parse(fields.get(key.name, key.default)) for key in (SEED, _BUDGET))
+    return Suite(file, file.stem, text_at(fields, "description"), seed, budget, tables, groups)
 
 
 def _group(defaults: Group, table: object, folder: Path) -> Group:
     with located(defaults.place):
-        fields = fields_of(table, ["family"], mapping_of(table))
-        family = text_at(fields, "family").strip()
-        parameters = find_family(family).parameters
-        for name in (parameter.name for parameter in parameters if parameter.name in fields):
-            raise InputError(f"{name} is a parameter; write set.{name} = ...")
-        fields_of(table, ["family"], ["set", *_INHERITED])
-        with located("set"):
-            grid = {
-                name: _axis(find_parameter(parameters, name), values)
-                for name, values in mapping_of(fields.get("set", {})).items()
-            }
-        group = _inherit(replace(defaults, family=family, grid=grid), fields, folder)
+        fields = mapping_of(table)
+        group = (
+            _of_files(defaults, fields, folder)
+            if "files" in fields
+            else _of_family(defaults, fields)
+        )
+        group = _inherit(group, fields, folder)
         for key, chosen in (("problems", group.problems), ("solvers", group.entrants)):
             if not chosen:
                 raise InputError(f"has no {key}; add {key} = [...] here or at the top of the file")
@@ -150,6 +164,48 @@ def _group(defaults: Group, table: object, folder: Path) -> Group:
             if not any(problem in entrant.problems for entrant in group.entrants):
                 raise InputError(f"problems: no solver of the suite serves {problem}; add exact")
         return group
+
+
+def _of_family(defaults: Group, fields: Mapping[str, Any]) -> Group:
+    if "family" not in fields:
+        fields_of(fields, [], ["family", "files", "set", *_INHERITED])
+        raise InputError('names no instances; add family = "random", or files = ["my.json"]')
+    family = text_at(fields, "family").strip()
+    parameters = find_family(family).parameters
+    for name in (parameter.name for parameter in parameters if parameter.name in fields):
+        raise InputError(f"{name} is a parameter; write set.{name} = ...")
+    fields_of(fields, ["family"], ["set", *_INHERITED])
+    with located("set"):
+        grid = {
+            name: _axis(find_parameter(parameters, name), values)
+            for name, values in mapping_of(fields.get("set", {})).items()
+        }
+    return replace(defaults, family=family, grid=grid)
+
+
+def _of_files(defaults: Group, fields: Mapping[str, Any], folder: Path) -> Group:
+    """Files, folders of .json files, or patterns, relative to the suite."""
+    fields_of(fields, ["files"], [key for key in _INHERITED if key != "repetitions"])
+    files: list[Path] = []
+    for name in [fields["files"]] if isinstance(fields["files"], str) else list_at(fields, "files"):
+        path = folder / str(name)
+        found = (
+            [path]
+            if path.exists()
+            else [folder / match for match in glob.glob(str(name), root_dir=folder, recursive=True)]
+        )
+        if path.is_dir():
+            found = [
+                file
+                for file in path.iterdir()
+                if file.suffix.lower() == ".json" and not file.name.startswith(".")
+            ]
+        if not found:
+            raise InputError(f"files: found no instance file at {path}; check the name")
+        files += sorted(found)
+    if not files:
+        raise InputError("files: the list is empty; name a file or a folder")
+    return replace(defaults, files=tuple(dict.fromkeys(files)), repetitions=1)
 
 
 def _axis(parameter: Parameter, values: object) -> list[Any]:

@@ -3,7 +3,7 @@
 import signal
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 # The statuses of a result without a solution. With one, it is "optimal" or "feasible".
 INVALID, ERROR, CRASH = "invalid", "error", "crash"
@@ -34,6 +34,14 @@ class Task:
     limits: Limits
 
 
+class Effort(NamedTuple):
+    """Processor time, how often the processor was taken away, and its time for a fixed loop."""
+
+    cpu_seconds: float
+    preemptions: int
+    pace: float
+
+
 @dataclass(frozen=True)
 class Result:
     """`objective` and `load` are the verifier's. `solution` is the compressed file."""
@@ -46,6 +54,7 @@ class Result:
     message: str = ""
     notes: dict[str, int] = field(default_factory=dict)
     solution: bytes | None = None
+    effort: Effort | None = None
 
 
 def ending(exit_code: int) -> str:

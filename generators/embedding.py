@@ -5,11 +5,12 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
 
-from generators.family import DIRECTION, MOST_NODES, Family, Random, Settings
+from generators.family import DIRECTION, Family, Random, Settings
 from generators.random_family import RANDOM
 from generators.reductions import TREE
 from generators.traffic import WEIGHTS
 from solvers.model import Call, InputError, Instance, Network
+from solvers.model.limits import MOST_NODES
 from solvers.model.parameters import Parameter, resolve
 
 

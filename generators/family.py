@@ -10,9 +10,6 @@ from solvers.model import Instance
 from solvers.model.instance import DIRECTIONS
 from solvers.model.parameters import Parameter
 
-MOST_NODES = 2_000_000
-MOST_CALLS = 5_000_000
-
 Settings = Mapping[str, Any]
 Random = np.random.Generator
 

@@ -19,6 +19,7 @@ SEED = Parameter("seed", 0, "the source of all randomness")
 LOCATIONS = {
     "random": "generators.random_family:RANDOM",
     "zoo": "generators.zoo:ZOO",
+    "sndlib": "generators.sndlib:SNDLIB",
     "3dm-tree": "generators.reductions:TREE",
     "3dm-b1": "generators.reductions:B1",
     "3dm-b2": "generators.reductions:B2",
@@ -28,6 +29,8 @@ LOCATIONS = {
     "recovery": "generators.established:RECOVERY",
     "load-2": "generators.embedding:LOAD_TWO",
     "figure-2": "generators.embedding:FIGURE_2",
+    "greedy-trap": "generators.greedy_trap:GREEDY_TRAP",
+    "records": "generators.records:RECORDS",
 }
 
 
@@ -53,7 +56,7 @@ def generate_from(family: str, seed: int, settings: Mapping[str, object], folder
         instance = chosen.build(values | files, np.random.default_rng(seed))
     origin = {"family": family, "seed": seed, "parameters": changed(chosen.parameters, values)}
     digest = hashlib.sha256(json.dumps(origin).encode()).hexdigest()
-    parts = (family, re.sub(r"[^\w-]", "_", instance.name), instance.direction, digest[:10])
-    instance.name = "-".join(filter(None, parts))
+    own_name = re.sub(r"[^\w-]", "_", instance.name).removesuffix(f"-{instance.direction}")
+    instance.name = "-".join(filter(None, (family, own_name[:80], instance.direction, digest[:10])))
     instance.meta |= origin
     return instance

@@ -1,7 +1,8 @@
 """Random networks of rings and bridges."""
 
-from generators.family import MOST_NODES, Random, Settings
+from generators.family import Random, Settings
 from solvers.model import InputError, Network
+from solvers.model.limits import MOST_NODES
 from solvers.model.parameters import Parameter
 
 TOPOLOGY = (

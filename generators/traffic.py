@@ -4,11 +4,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from generators.family import DIRECTION, MOST_CALLS, Random, Settings
+from generators.family import DIRECTION, Random, Settings
 from solvers.model import CallTable, InputError, Instance, Network
 from solvers.model.arrays import Ints, Ragged, ints
 from solvers.model.calls import NO_COLOR
 from solvers.model.legs import Legs
+from solvers.model.limits import MOST_CALLS
 from solvers.model.parameters import Parameter
 from solvers.model.routing import Routing
 from solvers.model.weights import Weights
@@ -85,6 +86,7 @@ ROUTES = Parameter(
     "the side of each ring that a given path takes",
     choices=("shortest", "random", "longest"),
 )
+WAVELENGTHS = Parameter("wavelengths", 1, "colours that a selection may use", least=1, most=10**6)
 TRAFFIC = (
     DIRECTION,
     Parameter(
@@ -101,7 +103,7 @@ TRAFFIC = (
     Parameter("load", 4, "fill: the maximum load of the given paths", least=1, most=100_000),
     *WEIGHTS,
     ROUTES,
-    Parameter("wavelengths", 1, "colours that a selection may use", least=1, most=10**6),
+    WAVELENGTHS,
 )
 
 
@@ -115,6 +117,21 @@ def with_traffic(network: Network, settings: Settings, random: Random) -> Instan
         paths = random_routing(network, ends, settings, for_routes).paths
     calls = calls_along(network, paths, random_weights(len(paths), settings, for_weights))
     return Instance(network, calls, settings["direction"], wavelengths=settings["wavelengths"])
+
+
+def with_routes(instance: Instance, settings: Settings, random: Random) -> Instance:
+    """A path by the rule `routes` for each call that has none."""
+    network, calls = instance.network, instance.calls
+    chosen = random_routing(network, (calls.sources, calls.targets), settings, random).paths
+    paths = calls_along(network, calls.paths.filled_from(chosen), calls.weights, calls.colors)
+    return Instance(
+        network,
+        paths,
+        instance.direction,
+        wavelengths=instance.wavelengths,
+        name=instance.name,
+        meta=instance.meta,
+    )
 
 
 def calls_along(

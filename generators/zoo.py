@@ -4,14 +4,11 @@ The networks are from the Internet Topology Zoo (Knight, Nguyen, Falkner, Bowden
 2011), as the package topohub ships them.
 """
 
-import json
-from collections import Counter
 from contextlib import suppress
 from functools import cache
-from importlib.resources import files
-from typing import Any
 
 from generators.family import Family, Random, Settings
+from generators.importing.node_link import topohub_graph, topohub_names
 from generators.traffic import TRAFFIC, with_traffic
 from solvers.model import InputError, Instance, Network
 from solvers.model.parameters import Parameter
@@ -21,20 +18,12 @@ from solvers.model.parameters import Parameter
 def zoo_networks() -> dict[str, Network]:
     """Those networks of the Zoo that are no meshes, by name."""
     networks = {}
-    for file in sorted((files("topohub") / "data" / "topozoo").iterdir(), key=lambda f: f.name):
-        if file.name.endswith(".json"):
-            # topohub.get would leave the file open, and decode it by the locale.
-            with suppress(InputError):
-                links = _named_links(json.loads(file.read_bytes()))
-                networks[file.name.removesuffix(".json")] = Network(links)
+    for name in topohub_names("topozoo"):
+        graph = topohub_graph(f"topozoo/{name}")
+        names = graph.names()
+        with suppress(InputError):
+            networks[name] = Network([(names[a], names[b]) for a, b in graph.links])
     return networks
-
-
-def _named_links(topology: dict[str, Any]) -> list[tuple[str, str]]:
-    labels = {node["id"]: str(node.get("name") or node["id"]) for node in topology["nodes"]}
-    uses = Counter(labels.values())
-    names = {id_: f"{label} #{id_}" if uses[label] > 1 else label for id_, label in labels.items()}
-    return [(names[edge["source"]], names[edge["target"]]) for edge in topology["edges"]]
 
 
 def _build(settings: Settings, random: Random) -> Instance:

@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from typing import TextIO
 
+from reports.escaping import cell_text
+
 HOLDS, VIOLATED, UNDECIDED = "holds", "violated", "undecided"
 
 
@@ -51,4 +53,4 @@ COLUMNS = {column.name: column.type for column in fields(Row)}
 def write_rows(rows: Iterable[Row], file: TextIO) -> None:
     writer = csv.writer(file, lineterminator="\n")
     writer.writerow(COLUMNS)
-    writer.writerows(vars(row).values() for row in rows)
+    writer.writerows(map(cell_text, vars(row).values()) for row in rows)

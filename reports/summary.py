@@ -15,10 +15,7 @@ def algorithm_table(results: pd.DataFrame) -> Table:
             solver,
             problem.value,
             direction,
-            str(len(rows)),
-            share(int(rows.proven.sum()), len(rows)),
-            span(rows.ratio_low.mean(), rows.ratio_high.mean()),
-            span(rows.ratio_low.max(), rows.ratio_high.max()),
+            *_distance(rows),
             str(guarantee) or "-",
             overall_verdict(rows),
         )
@@ -37,6 +34,27 @@ def algorithm_table(results: pd.DataFrame) -> Table:
         numeric,
         "proven: share of instances with a proven optimum; the others make a ratio an interval.\n"
         f"Instances: {', '.join(f'{count} {family}' for family, count in families.items())}.",
+    )
+
+
+def overview_table(results: pd.DataFrame) -> Table:
+    """A line per algorithm, over all its problems and both directions."""
+    lines = [
+        (solver, *_distance(rows), overall_verdict(rows))
+        for solver, rows in by_solver(results[~results.exact])
+    ]
+    numeric = ("rows", "proven", "mean ratio", "worst ratio")
+    title = "How far from optimal is each algorithm?"
+    note = "Over all of its problems. Where an optimum is not proven, a ratio is an interval."
+    return Table("overview", title, ("algorithm", *numeric, "verdict"), lines, numeric, note)
+
+
+def _distance(rows: pd.DataFrame) -> tuple[str, ...]:
+    return (
+        str(len(rows)),
+        share(int(rows.proven.sum()), len(rows)),
+        span(rows.ratio_low.mean(), rows.ratio_high.mean()),
+        span(rows.ratio_low.max(), rows.ratio_high.max()),
     )
 
 

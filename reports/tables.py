@@ -6,11 +6,12 @@ import pandas as pd
 
 from reports.paired import paired_table
 from reports.reach import reach_table
-from reports.summary import algorithm_table, exact_table
+from reports.summary import algorithm_table, exact_table, overview_table
 from reports.table import Table
 from reports.theorems import theorem_table
 
 TABLES: dict[str, Callable[[pd.DataFrame], Table]] = {
+    "overview": overview_table,
     "exact": exact_table,
     "algorithms": algorithm_table,
     "theorems": theorem_table,

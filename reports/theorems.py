@@ -201,9 +201,5 @@ def theorem_table(results: Rows) -> Table:
     return Table("theorems", "The paper's results", columns, lines, ("instances",))
 
 
-def refuted_theorems(results: Rows) -> list[str]:
-    return [
-        f"{row[0]}, {row[1]}: {row[2]}"
-        for row in theorem_table(results).rows
-        if VIOLATED in row[-1]
-    ]
+def refuted_theorems(table: Table) -> list[str]:
+    return [f"{row[0]}, {row[1]}: {row[2]}" for row in table.rows if VIOLATED in row[-1]]

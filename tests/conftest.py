@@ -41,7 +41,7 @@ def cli(capfd, tmp_path, monkeypatch):
 @pytest.fixture
 def no_figures(monkeypatch):
     """Drawing takes most of a small run's time, and has tests of its own."""
-    monkeypatch.setattr("bench.commands.report.save_figures", lambda *arguments: [])
+    monkeypatch.setattr("bench.commands.report.write_report", lambda *arguments: None)
 
 
 @pytest.fixture

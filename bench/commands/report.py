@@ -1,11 +1,15 @@
 """`report`: rebuild a run folder's files from its store, and print the summary."""
 
+from argparse import Namespace
+from collections.abc import Sequence
 from pathlib import Path
 
+import pandas as pd
+
 from bench.cli import FINDING, FINE
-from bench.export import RESULTS_FILE, export_results, replay_command
-from bench.store import Store
-from reports.figures import save_figures
+from bench.export import RESULTS_FILE, export_instances, export_results, replay_command
+from bench.publishing import write_report
+from bench.store import Store, reading
 from reports.results import read_results
 from reports.tables import TABLES
 from reports.theorems import refuted_theorems
@@ -13,19 +17,35 @@ from reports.theorems import refuted_theorems
 _MOST_FINDINGS = 20
 
 
-def publish(store: Store, run: int, folder: Path) -> int:
-    export_results(store, run, folder)
+def main(arguments: Namespace) -> int:
+    folder = Path(arguments.folder)
+    with reading(folder) as store:
+        export_instances(store, store.runs()[-1].number, folder)
+        return publish(store, folder, [Path(other) for other in arguments.others])
+
+
+def publish(store: Store, folder: Path, others: Sequence[Path] = ()) -> int:
+    run = store.runs()[-1]
+    export_results(store, run.number, folder)
     results = read_results(folder / RESULTS_FILE)
-    save_figures(results, folder / "figures")
-    for name in store.runs()[-1].suite["tables"]:
-        if (table := TABLES[name](results)).rows:
-            print(table.as_text(), end="\n\n")
-    findings = results[results.finding != ""]
-    for row in findings.head(_MOST_FINDINGS).itertuples():
-        print(f"FINDING {row.solver} on {row.problem}, {row.instance}: {row.finding}")
-        print(f"  {replay_command(folder, str(row.instance), str(row.problem), str(row.solver))}")
-    refuted = refuted_theorems(results)
+    tables = {name: make(results) for name, make in TABLES.items()}
+    write_report(store, folder, results, tables, others)
+    for name in run.suite["tables"]:
+        if tables[name].rows:
+            print(tables[name].as_text(), end="\n\n")
+    findings, refuted = results[results.finding != ""], refuted_theorems(tables["theorems"])
+    _print_findings(findings, folder)
     for claim in refuted:
         print(f"REFUTED {claim}")
-    print(f"{len(results)} results, {len(findings)} findings. Written to {folder}")
+    if missing := store.missing_count(run.number):
+        print(f"Partial run: {missing} tasks have not run.")
+    print(f"{len(results)} results, {len(findings)} findings. Report: {folder / 'report.html'}")
     return FINDING if len(findings) or refuted else FINE
+
+
+def _print_findings(findings: pd.DataFrame, folder: Path) -> None:
+    for _, row in findings.head(_MOST_FINDINGS).iterrows():
+        print(f"FINDING {row.solver} on {row.problem}, {row.instance}: {row.finding}")
+        print(f"  {replay_command(folder, row.instance, row.problem, row.solver)}")
+    if len(findings) > _MOST_FINDINGS:
+        print(f"{len(findings) - _MOST_FINDINGS} more findings are in {folder / RESULTS_FILE}.")

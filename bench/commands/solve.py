@@ -12,9 +12,10 @@ import psutil
 from bench.blobs import pack, unpack
 from bench.cli import FINDING, FINE
 from bench.entrants import BuiltIn, Entrant, find_entrant
+from bench.measures import Measure, written
 from bench.optimum import known_contradiction
 from bench.tasks import REFUSED, Limits, Task
-from bench.verifier import InvalidSolutionError, verify
+from bench.verifier import InvalidSolutionError, Verified, verify
 from bench.workers.pool import run_alone
 from generators import read_instance
 from generators.formats.documents import parse_json
@@ -50,7 +51,7 @@ def main(arguments: Namespace) -> int:
     if arguments.json:
         sys.stdout.writelines(solution_lines(solution))
     else:
-        print(_described(instance, solution, entrant))
+        print(_described(instance, solution, verified, entrant))
     bound = None if solution.bound is None else Fraction(solution.bound)
     known = instance.known.get(problem)
     if contradiction := known_contradiction(problem, known, verified.objective, bound):
@@ -74,8 +75,12 @@ def _solve(
     return solution_from(parse_json(unpack(result.solution)))
 
 
-def _described(instance: Instance, solution: Solution, entrant: Entrant) -> str:
-    guarantee = entrant.guarantee(instance, Problem(solution.problem))
+def _described(instance: Instance, solution: Solution, verified: Verified, entrant: Entrant) -> str:
+    problem = Problem(solution.problem)
+    guarantee, known = entrant.guarantee(instance, problem), instance.known.get(problem)
+    values = {
+        m.value: m.of(instance, problem, verified, known) for m in Measure if m.suits(problem)
+    }
     facts = {
         "instance": instance.name,
         "problem": solution.problem,
@@ -86,6 +91,8 @@ def _described(instance: Instance, solution: Solution, entrant: Entrant) -> str:
         "load": solution.load,
         "served": f"{len(solution.calls)} of {len(instance.calls)} calls, verified",
         "guarantee": guarantee.label if guarantee else "none",
+        **({} if known is None else {"known optimum": plain_number(known)}),
+        **{measure: written(value) for measure, value in values.items() if value is not None},
         "seconds": f"{solution.seconds:.3f}",
         **solution.notes,
     }

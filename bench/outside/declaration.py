@@ -1,6 +1,7 @@
 """What a user writes about their own solver, checked without running any of it."""
 
 import ast
+import os
 import re
 import shlex
 import shutil
@@ -56,7 +57,7 @@ def outside_spec(entry: object, folder: Path) -> dict[str, Any] | None:
         return spec | {"function": _function(text_at(fields, "function"), folder)}
     if "command" in fields:
         with located("command"):
-            return spec | {"command": _command(fields["command"], folder)}
+            return spec | _command(fields["command"], folder)
     if (point := text_at(fields, "entry_point")) not in entry_points():
         raise unknown("entry point", point, entry_points())
     return spec | {"entry_point": point}
@@ -116,22 +117,19 @@ def _defined_names(tree: ast.Module) -> set[str]:
     return names
 
 
-def _command(command: object, folder: Path) -> list[str]:
-    """The words of a command, those that name files in `folder` made absolute."""
+def _command(command: object, folder: Path) -> dict[str, list[str]]:
+    """The words of a command, and those of them that are the user's files, relative to `folder`."""
     try:
         words = shlex.split(command) if isinstance(command, str) else command
     except ValueError as error:
         raise InputError(f"{error}; write the command as a list of words") from None
     if not isinstance(words, list) or not words or not all(isinstance(w, str) for w in words):
         raise InputError(f"{shown(command)} is not a command; write a list of words in quotes")
-    words = [str((folder / word).absolute()) if _is_file(folder / word) else word for word in words]
+    relative = (word for word in words if not os.path.isabs(word) and os.path.isfile(folder / word))
+    files = {word: str((folder / word).resolve()) for word in relative}
+    words = [str(files.get(word, word)) for word in words]
     if shutil.which(words[0]) is None:
         raise InputError(f"{shown(words[0])} is no executable; check its path, and run chmod +x")
-    return words if any("{instance}" in word for word in words) else [*words, "{instance}"]
-
-
-def _is_file(path: Path) -> bool:
-    try:
-        return path.is_file()
-    except OSError:  # too long to be a name
-        return False
+    if not any("{instance}" in word for word in words):
+        words.append("{instance}")
+    return {"command": words, "files": list(files.values())}

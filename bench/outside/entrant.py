@@ -4,6 +4,7 @@ import copy
 import hashlib
 import importlib.util
 import inspect
+import os
 import shutil
 import subprocess
 import sys
@@ -16,8 +17,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from bench.fingerprint import code_digest, digest
+from bench.fingerprint import PROJECT_ROOT, code_digest, digest
 from bench.outside.declaration import entry_points, parse_guarantee
+from bench.outside.luggage import own_files
 from bench.verifier import InvalidSolutionError
 from generators import write_instance
 from generators.formats.documents import parse_json
@@ -26,6 +28,7 @@ from generators.formats.text import read_text
 from solvers.guarantee import Basis, Guarantee
 from solvers.model import InputError, Instance, Problem, ServedCall, Solution
 from solvers.model.solution import FEASIBLE
+from solvers.registry import MODULES
 
 
 class Outside(ABC):
@@ -107,8 +110,10 @@ class FileFunction(_Callable):
         return Path(file), function
 
     def fingerprint(self) -> str:
-        file, function = self._location
-        return digest(function, _file_digest(file), code_digest(file.parent, [file.stem]))
+        _, function = self._location
+        # It may call any built-in solver.
+        built_in = code_digest(PROJECT_ROOT, MODULES.values())
+        return digest(function, _files_digest(own_files(self.spec)), built_in)
 
     def _import(self) -> Callable[..., object]:
         file, name = self._location
@@ -144,7 +149,9 @@ class Executable(Outside):
     def fingerprint(self) -> str:
         program, *arguments = self.spec["command"]
         words = [shutil.which(program) or program, *arguments]
-        return digest([_word_digest(word) for word in words])
+        named = [Path(word) for word in words if os.path.isabs(word) and os.path.isfile(word)]
+        plain = [word for word in words if word not in self.spec["files"]]
+        return digest(plain, _files_digest([*named, *own_files(self.spec)]))
 
     def load(self) -> None:
         """A program starts anew for each task."""
@@ -176,17 +183,12 @@ def outside_entrant(spec: Mapping[str, Any]) -> Outside:
     return FileFunction(spec) if "function" in spec else EntryPoint(spec)
 
 
-def _file_digest(file: Path) -> str:
-    with file.open("rb") as content:
-        return hashlib.file_digest(content, "sha256").hexdigest()
-
-
-def _word_digest(word: str) -> str:
-    file = Path(word)
-    if not file.is_absolute() or not file.is_file():
-        return word
-    imports = code_digest(file.parent, [file.stem]) if file.suffix == ".py" else ""
-    return _file_digest(file) + imports
+def _files_digest(files: Iterable[Path]) -> str:
+    digests = []
+    for file in files:
+        with file.open("rb") as content:
+            digests.append(hashlib.file_digest(content, "sha256").hexdigest())
+    return digest(digests)
 
 
 def _as_document(returned: object, problem: Problem) -> object:

@@ -66,6 +66,10 @@ class Store:
             self._connection.execute(f"SELECT count(*) {_PENDING}", {"run": run}).fetchone()[0]
         )
 
+    def missing_count(self, run: int) -> int:
+        query = "SELECT count(*) FROM tasks LEFT JOIN results USING (key)"
+        return int(self._value(f"{query} WHERE run = ? AND listed AND status IS NULL", run))
+
     def pending(self, run: int) -> Iterator[Task]:
         """The tasks without a usable result, in plan order. Results may be added meanwhile."""
         # NOT INDEXED makes each page a walk by rowid, where the key's index would sort the run.
@@ -86,12 +90,18 @@ class Store:
         return map(schema.instance_from, self._connection.execute(query, (run,)))
 
     def instance_file(self, run: int, name: str) -> bytes:
-        query = "SELECT content FROM instances JOIN files USING (digest) WHERE run = ? AND name = ?"
+        query = "SELECT file FROM instances JOIN files USING (digest) WHERE run = ? AND name = ?"
         return bytes(self._value(query, run, name))
+
+    def solution_file(self, run: int, instance: str, problem: str, solver: str) -> bytes:
+        query = """SELECT solution FROM tasks JOIN results USING (key)
+            WHERE run = ? AND instance = ? AND problem = ? AND solver = ?"""
+        return bytes(self._value(query, run, instance, problem, solver))
 
     def done(self, run: int, instance: str) -> list[Done]:
         rows = self._connection.execute(
-            """SELECT tasks.*, status, objective, bound, load, seconds, message, notes
+            """SELECT tasks.*, status, objective, bound, load, seconds, message, notes,
+            cpu_seconds, preemptions, pace
             FROM tasks JOIN results USING (key) WHERE run = ? AND instance = ?
             ORDER BY tasks.rowid""",
             (run, instance),
@@ -101,7 +111,7 @@ class Store:
     def _add_instance(self, run: int, planned: "Planned") -> None:
         """Overlapping groups share an instance, and the first group's limits hold."""
         digest = hashlib.sha256(planned.file).hexdigest()[:32]
-        self._insert("files", {"digest": digest, "content": planned.file}, "OR IGNORE")
+        self._insert("files", {"digest": digest, "file": planned.file}, "OR IGNORE")
         row = schema.instance_row(planned.record) | {"run": run, "digest": digest}
         self._insert("instances", row, "OR IGNORE")
         for task in planned.tasks:

@@ -10,7 +10,7 @@ from fractions import Fraction
 from typing import Any
 
 from bench.records import InstanceRecord, TaskRecord
-from bench.tasks import Limits, Result
+from bench.tasks import Effort, Limits, Result
 from solvers.guarantee import Basis, Guarantee, Limit
 from solvers.model import Problem
 
@@ -22,10 +22,10 @@ CREATE TABLE runs (
     run INTEGER PRIMARY KEY, started TEXT NOT NULL, finished TEXT,
     suite TEXT NOT NULL, provenance TEXT NOT NULL
 );
-CREATE TABLE files (digest TEXT PRIMARY KEY, content BLOB NOT NULL);
+CREATE TABLE files (digest TEXT PRIMARY KEY, file BLOB NOT NULL);
 CREATE TABLE instances (
-    run INTEGER NOT NULL, name TEXT NOT NULL, digest TEXT NOT NULL, family TEXT, direction TEXT,
-    parameters TEXT, nodes INTEGER, rings INTEGER, bridges INTEGER, calls INTEGER,
+    run INTEGER NOT NULL, name TEXT NOT NULL, digest TEXT NOT NULL, content TEXT, family TEXT,
+    direction TEXT, parameters TEXT, nodes INTEGER, rings INTEGER, bridges INTEGER, calls INTEGER,
     wavelengths INTEGER, total_weight TEXT, known TEXT,
     PRIMARY KEY (run, name)
 );
@@ -37,7 +37,8 @@ CREATE TABLE tasks (
 );
 CREATE TABLE results (
     key TEXT PRIMARY KEY, computed_in INTEGER NOT NULL, status TEXT NOT NULL,
-    objective TEXT, bound TEXT, load INTEGER, seconds REAL, message TEXT, notes TEXT, solution BLOB
+    objective TEXT, bound TEXT, load INTEGER, seconds REAL, message TEXT, notes TEXT,
+    cpu_seconds REAL, preemptions INTEGER, pace REAL, solution BLOB
 );
 PRAGMA user_version = {VERSION};
 COMMIT;
@@ -85,16 +86,17 @@ def task_from(row: sqlite3.Row) -> TaskRecord:
 def result_row(result: Result) -> dict[str, Any]:
     exact = {name: getattr(result, name) for name in ("objective", "bound")}
     texts = {name: None if value is None else str(value) for name, value in exact.items()}
-    return vars(result) | texts | {"notes": _json(result.notes)}
+    row = vars(result) | texts | {"notes": _json(result.notes)}
+    del row["effort"]
+    return row | (result.effort._asdict() if result.effort else {})
 
 
 def result_from(row: sqlite3.Row) -> Result:
     """Without its solution, which is large and seldom needed."""
     objective, bound = (row[name] and Fraction(row[name]) for name in ("objective", "bound"))
-    notes = json.loads(row["notes"])
-    return Result(
-        row["status"], objective, bound, row["load"], row["seconds"], row["message"], notes
-    )
+    effort = None if row["pace"] is None else Effort(*(row[name] for name in Effort._fields))
+    measured = (row["load"], row["seconds"], row["message"], json.loads(row["notes"]))
+    return Result(row["status"], objective, bound, *measured, effort=effort)
 
 
 def _guarantee(fields: dict[str, Any]) -> Guarantee:

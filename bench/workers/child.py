@@ -8,8 +8,6 @@ from multiprocessing.connection import Connection
 
 import psutil
 
-from bench.workers.execution import execute
-
 
 def serve(descriptor: int) -> None:
     faulthandler.enable()
@@ -17,10 +15,11 @@ def serve(descriptor: int) -> None:
     connection = Connection(descriptor)
     with suppress(EOFError, ConnectionError):
         while True:
-            result = execute(connection.recv(), connection.send)
+            function, job = connection.recv()
+            result = function(job, connection.send)
             sys.stdout.flush()
             _end_children()
-            connection.send(result)
+            connection.send([result])  # in a list, to tell it from an announcement
 
 
 def _end_children() -> None:

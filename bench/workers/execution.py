@@ -3,11 +3,12 @@
 import json
 import subprocess
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache, lru_cache
 from pathlib import Path
+from typing import Any
 
 from bench.blobs import pack, unpack
 from bench.entrants import Entrant, entrant_from
@@ -24,6 +25,7 @@ from bench.tasks import (
     ending,
 )
 from bench.verifier import InvalidSolutionError, verify
+from bench.workers.effort import Meter
 from generators.formats.instance_file import parse_instance
 from generators.formats.solution_file import solution_lines
 from solvers.contract import TooLargeError
@@ -33,21 +35,14 @@ from solvers.model import Instance, Problem
 def execute(task: Task, announce: Callable[[str], None]) -> Result:
     """Never raises. `announce` hears when the time limit starts and stops to apply."""
     try:
-        instance, entrant = _instance(task.instance), _entrant(json.dumps(task.solver))
+        instance, entrant = _instance(task.instance), loaded_entrant(task.solver)
         announce(SOLVING)
+        meter = Meter()
         solution = entrant.solve(instance, Problem(task.problem), task.limits.time, task.seed)
+        effort = meter.read()
         announce(CHECKING)
-    except InvalidSolutionError as fault:
-        return Result(INVALID, message=str(fault))
-    except TooLargeError as reason:
-        return Result(REFUSED, message=str(reason))
-    except MemoryError:
-        return Result(MEMORY, message="ran out of memory")
-    except subprocess.CalledProcessError as error:
-        status = CRASH if error.returncode < 0 else ERROR
-        return Result(status, message=f"{Path(error.cmd[0]).name} {ending(error.returncode)}")
     except (Exception, SystemExit) as error:
-        return Result(ERROR, message=_described(error))
+        return failure_of(error)
 
     try:
         verified = verify(instance, solution)
@@ -63,12 +58,18 @@ def execute(task: Task, announce: Callable[[str], None]) -> Result:
         solution.seconds,
         notes=solution.notes,
         solution=pack(solution_lines(solution)),
+        effort=effort,
     )
 
 
 @lru_cache(maxsize=1)
 def _instance(packed: bytes) -> Instance:
     return parse_instance(unpack(packed))
+
+
+def loaded_entrant(spec: Mapping[str, Any]) -> Entrant:
+    """Loaded once per worker."""
+    return _entrant(json.dumps(spec))
 
 
 @cache
@@ -78,6 +79,17 @@ def _entrant(spec: str) -> Entrant:
     return entrant
 
 
-def _described(error: BaseException) -> str:
+def failure_of(error: BaseException) -> Result:
+    """The result of a solver that raised `error`."""
+    if isinstance(error, InvalidSolutionError):
+        return Result(INVALID, message=str(error))
+    if isinstance(error, TooLargeError):
+        return Result(REFUSED, message=str(error))
+    if isinstance(error, MemoryError):
+        return Result(MEMORY, message="ran out of memory")
+    if isinstance(error, subprocess.CalledProcessError):
+        status = CRASH if error.returncode < 0 else ERROR
+        return Result(status, message=f"{Path(error.cmd[0]).name} {ending(error.returncode)}")
     frame = traceback.extract_tb(error.__traceback__)[-1]
-    return f"{type(error).__name__}: {error} ({Path(frame.filename).name}, line {frame.lineno})"
+    place = f"{Path(frame.filename).name}, line {frame.lineno}"
+    return Result(ERROR, message=f"{type(error).__name__}: {error} ({place})")

@@ -2,15 +2,26 @@
 
 import os
 import threading
-from collections.abc import Callable, Iterable, Iterator
+import time
+from collections.abc import Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from itertools import islice
+from typing import Protocol
 
-from bench.tasks import Result, Task
-from bench.workers.supervisor import Worker
+from bench.tasks import Limits, Result, Task
+from bench.workers.execution import execute
+from bench.workers.supervisor import Done, Job, Work, Worker
 
-Submit = Callable[[Task], "Future[Result]"]
+
+class Pool(Protocol):
+    @property
+    def width(self) -> int:
+        """How many tasks can run at once, for now."""
+
+    def submit(self, task: Task) -> "Future[Result]": ...
+
+    def result(self, future: "Future[Result]") -> Result: ...
 
 
 def core_count() -> int:
@@ -18,53 +29,79 @@ def core_count() -> int:
 
 
 class Crew:
-    """A worker for each thread that asks for one, replaced when it is spent."""
+    """Workers for any number of threads: an idle one if there is one, otherwise a new one."""
 
     def __init__(self) -> None:
-        self._workers: dict[int, Worker] = {}
+        self._busy: set[Worker] = set()
+        self._idle_since: dict[Worker, float] = {}
         self._lock = threading.Lock()
         self._dismissed = False
 
     def run(self, task: Task) -> Result:
-        thread = threading.get_ident()
+        return self.call(execute, task, task.limits)
+
+    def call(self, function: Work[Job, Done], job: Job, limits: Limits) -> Done | Result:
         with self._lock:
             if self._dismissed:
                 raise RuntimeError("the workers have been dismissed")
-            if thread not in self._workers or self._workers[thread].stopped:
-                self._workers[thread] = Worker()
-        return self._workers[thread].run(task)
+            worker = self._idle_since.popitem()[0] if self._idle_since else Worker()
+            self._busy.add(worker)
+        result = worker.call(function, job, limits)
+        with self._lock:
+            self._busy.remove(worker)
+            if not worker.stopped:
+                self._idle_since[worker] = time.monotonic()
+        return result
+
+    def retire_idle(self, seconds: float) -> None:
+        with self._lock:
+            for worker, since in list(self._idle_since.items()):
+                if time.monotonic() - since > seconds:
+                    del self._idle_since[worker]
+                    worker.stop()
 
     def dismiss(self) -> None:
         with self._lock:
             self._dismissed = True
-        for worker in self._workers.values():
+            workers = [*self._busy, *self._idle_since]
+        for worker in workers:
             worker.stop()
 
 
+class _LocalPool:
+    def __init__(self, width: int) -> None:
+        self.width, self.crew, self.threads = width, Crew(), ThreadPoolExecutor(width)
+
+    def submit(self, task: Task) -> "Future[Result]":
+        return self.threads.submit(self.crew.run, task)
+
+    def result(self, future: "Future[Result]") -> Result:
+        return future.result()
+
+
 @contextmanager
-def local_workers(jobs: int) -> Iterator[Submit]:
-    crew = Crew()
-    with ThreadPoolExecutor(jobs) as threads:
+def local_workers(jobs: int) -> Iterator[Pool]:
+    pool = _LocalPool(jobs)
+    with pool.threads:
         try:
-            yield lambda task: threads.submit(crew.run, task)
+            yield pool
         finally:
-            crew.dismiss()
+            pool.crew.dismiss()
 
 
 def run_alone(task: Task) -> Result:
-    with local_workers(1) as submit:
-        return submit(task).result()
+    with local_workers(1) as pool:
+        return pool.result(pool.submit(task))
 
 
-def completed(
-    tasks: Iterable[Task], submit: Submit, window: Callable[[], int]
-) -> Iterator[tuple[Task, Result]]:
-    """Results as they arrive. At most `window()` tasks are under way, so memory stays flat."""
+def completed(tasks: Iterable[Task], pool: Pool) -> Iterator[tuple[Task, Result]]:
+    """Results as they arrive. Few tasks are under way at a time, so memory stays flat."""
     waiting = iter(tasks)
     running: dict[Future[Result], Task] = {}
     while True:
-        running |= {submit(task): task for task in islice(waiting, max(window() - len(running), 0))}
+        room = max(2 * pool.width - len(running), 0)
+        running |= {pool.submit(task): task for task in islice(waiting, room)}
         if not running:
             return
         for future in wait(running, return_when=FIRST_COMPLETED).done:
-            yield running.pop(future), future.result()
+            yield running.pop(future), pool.result(future)

@@ -6,18 +6,24 @@ import sys
 import tempfile
 import threading
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from multiprocessing import Pipe
-from typing import Any
+from typing import Any, TypeVar
 
 import psutil
 
-from bench.tasks import CHECKING, CRASH, MEMORY, SOLVING, TIMEOUT, Result, Task, ending
+from bench.tasks import CHECKING, CRASH, MEMORY, SOLVING, TIMEOUT, Limits, Result, ending
 
 _POLL_SECONDS = 0.05
 # Loading and verifying are not the solver's time, but must not hang a run either.
 _PREPARATION_SECONDS = 300.0
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+Job = TypeVar("Job")
+Done = TypeVar("Done")
+# Takes a job and a function by which it announces SOLVING, which restarts the clock, or CHECKING.
+Work = Callable[[Job, Callable[[str], None]], Done]
 
 
 def hard_limit(seconds: float) -> float:
@@ -34,21 +40,23 @@ class Worker:
         folder = tempfile.mkdtemp(prefix="ringbench-")
         self._connection, far_end = Pipe()
         with far_end:
-            self._process = _start(
+            self._process = _start_apart(
                 f"from bench.workers.child import serve; serve({far_end.fileno()})",
                 stdin=subprocess.DEVNULL,
                 pass_fds=[far_end.fileno()],
                 env=os.environ | _ONE_THREAD | {"TMPDIR": folder, "PYTHONHASHSEED": "0"},
             )
-        self._guardian = _start(
+        self._guardian = _start_apart(
             f"from bench.workers.guardian import guard; guard({self._process.pid}, {folder!r})",
             stdin=subprocess.PIPE,
         )
 
-    def run(self, task: Task) -> Result:
+    def call(self, function: Work[Job, Done], job: Job, limits: Limits) -> Done | Result:
+        """What `function` returns in the worker, or a Result that says why it did not."""
         try:
-            self._connection.send(task)
-            return self._await_result(task)
+            self._connection.send((function, job))
+            done: Done | Result = self._await_result(limits)
+            return done
         except (EOFError, OSError):
             with suppress(subprocess.TimeoutExpired):
                 self._process.wait(1)
@@ -64,15 +72,14 @@ class Worker:
                 self._process.kill()
                 self._process.wait()
 
-    def _await_result(self, task: Task) -> Result:
-        limits = task.limits
+    def _await_result(self, limits: Limits) -> Any:
         allowed = {SOLVING: hard_limit(limits.time), CHECKING: _PREPARATION_SECONDS}
         stage, since = "loading", time.monotonic()
         while True:
             if self._connection.poll(_POLL_SECONDS):
                 message = self._connection.recv()
-                if isinstance(message, Result):
-                    return message
+                if isinstance(message, list):
+                    return message[0]
                 stage, since = message, time.monotonic()
                 continue
             seconds = time.monotonic() - since
@@ -97,8 +104,12 @@ class Worker:
         return total // 2**20
 
 
-def _start(code: str, **options: Any) -> "subprocess.Popen[bytes]":
-    """Python with our module path, in a session that Ctrl-C misses, printing to standard error."""
+def _start_apart(code: str, **options: Any) -> "subprocess.Popen[bytes]":
+    """In a session that Ctrl-C misses, and printing to standard error."""
+    return start_python(code, stdout=2, start_new_session=True, **options)
+
+
+def start_python(code: str, **options: Any) -> "subprocess.Popen[bytes]":
+    """Run `code` in a Python that finds the same modules as this one."""
     prelude = f"import sys; sys.path[:] = {[os.path.abspath(entry) for entry in sys.path]!r}; "
-    command = [sys.executable, "-c", prelude + code]
-    return subprocess.Popen(command, stdout=2, start_new_session=True, **options)
+    return subprocess.Popen([sys.executable, "-c", prelude + code], **options)

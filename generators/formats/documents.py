@@ -7,6 +7,7 @@ from typing import Any, Self
 
 from solvers.model import InputError
 from solvers.model.errors import shown, unknown
+from solvers.model.limits import MOST_CALLS, MOST_DEPTH, MOST_LINKS, MOST_NODES
 
 
 class _WrittenNumber(float):
@@ -27,6 +28,14 @@ class _WrittenNumber(float):
 def parse_json(text: str) -> Any:
     if not text or text.isspace():
         raise InputError("is empty; it should hold a JSON object")
+    # Counting is instant, where parsing this many would take gigabytes.
+    if (
+        text.count("{") > MOST_CALLS + MOST_NODES // 100
+        or text.count("[") > MOST_CALLS + 2 * MOST_LINKS
+    ):
+        raise InputError(
+            f"passes the limits of {MOST_CALLS:,} calls and {MOST_NODES:,} nodes; split it"
+        )
     try:
         return json.loads(text, parse_float=_WrittenNumber, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
@@ -35,11 +44,28 @@ def parse_json(text: str) -> Any:
             "check the commas, quotes and brackets there"
         ) from None
     except RecursionError:
-        raise InputError("is nested too deeply; flatten it") from None
+        raise too_deep() from None
     except InputError:
         raise
     except ValueError:
         raise InputError("holds a number with thousands of digits; shorten it") from None
+
+
+def too_deep() -> InputError:
+    return InputError(f"is nested deeper than the limit of {MOST_DEPTH}; flatten it")
+
+
+def check_depth(value: object) -> None:
+    level = [value]
+    for _ in range(MOST_DEPTH):
+        nested = (
+            item.values() if isinstance(item, dict) else item
+            for item in level
+            if isinstance(item, dict | list)
+        )
+        level = [inner for items in nested for inner in items]
+    if level:
+        raise too_deep()
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

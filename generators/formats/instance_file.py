@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from generators.formats.documents import (
+    check_depth,
     check_format,
     fields_of,
     json_lines,
@@ -16,6 +17,7 @@ from generators.formats.documents import (
 from generators.formats.text import FilePath, read_text, replacing
 from solvers.model import Call, InputError, Instance, Network
 from solvers.model.errors import located
+from solvers.model.limits import MOST_CALLS
 from solvers.model.weights import plain_number
 
 FORMAT = 1
@@ -42,7 +44,9 @@ def parse_instance(text: str, default_name: str = "") -> Instance:
     )
     for key in ("known", "meta"):
         with located(key):
-            mapping_of(fields.get(key, {}))
+            check_depth(mapping_of(fields.get(key, {})))
+    if len(list_at(fields, "calls")) > MOST_CALLS:
+        raise InputError(f"calls: more than the limit of {MOST_CALLS:,}; split the file")
     return Instance(
         Network(list_at(fields, "links")),
         [_call(index, call) for index, call in enumerate(list_at(fields, "calls"))],

@@ -3,14 +3,14 @@
 import codecs
 import logging
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TextIO
 
 from solvers.model import InputError
-
-MOST_BYTES = 500 * 10**6
+from solvers.model.limits import MOST_BYTES
 
 _log = logging.getLogger(__name__)
 # UTF-32 first, since its little-endian mark begins with that of UTF-16.
@@ -21,6 +21,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+
+# A declared UTF is no help: such a file has either a mark, or been saved as something else since.
+_XML_ENCODING = re.compile(rb"<\?xml[^>]*encoding=[\"'](?!utf)([\w-]+)", re.IGNORECASE)
 
 FilePath = str | os.PathLike[str]
 
@@ -46,8 +49,12 @@ def _decode(data: bytes, path: FilePath) -> str:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if encoding is None and 0 in data[:2]:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    if encoding is None and (declared := _XML_ENCODING.match(data)):
+        encoding = declared[1].decode()
     try:
         return data.decode(encoding or "utf-8")
+    except LookupError:
+        line = 1
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
     try:
@@ -82,3 +89,11 @@ def replacing(path: FilePath) -> Iterator[TextIO]:
         draft.replace(target)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def require_writable(path: FilePath) -> None:
+    """For commands that would otherwise find out after an hour's work."""
+    target = Path(path).absolute()
+    existing = next(place for place in (target, *target.parents) if place.exists())
+    if existing.is_dir() == (existing == target) or not os.access(existing, os.W_OK):
+        raise InputError(f"{path}: cannot be written; name a file in a folder of yours")

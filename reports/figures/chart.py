@@ -1,79 +1,143 @@
 """A figure with a panel per direction, and the marks that the panels share."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-import seaborn as sns
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from reports.figures.style import GREY, Look
+from reports.figures.style import GREY
 from reports.ordering import by_direction, by_solver
+from reports.palette import Look
 
 Looks = Mapping[str, Look]
 
 _MOST_VECTOR_POINTS = 3000
+_LONGEST_NAME = 44
+# In inches. A fixed layout draws three times as fast as one that matplotlib works out.
+_PANEL, _LETTER, _LEGEND_LINE = 3.3, 0.068, 0.19
+
+
+class Panel(NamedTuple):
+    """`rows` are this direction's share of the chart's `data`."""
+
+    axes: Axes
+    rows: pd.DataFrame
+    data: pd.DataFrame
+    looks: Looks
+
+    @property
+    def solvers(self) -> list[str]:
+        return sorted(self.data.solver.unique())
 
 
 @dataclass(frozen=True)
 class Chart:
-    """`data` holds the numbers. `panel` draws one direction's share of them, given all of them."""
+    """`data` holds the numbers. The values in the column `row_labels` label the y axis."""
 
     name: str
     problem: str
     title: str
     caption: str
     data: pd.DataFrame
-    panel: Callable[[Axes, pd.DataFrame, pd.DataFrame, Looks], None]
-    height: float = 3.4
-    names_solvers: bool = False
+    draw: Callable[[Panel], None]
+    height: float = 2.4
+    row_labels: str | None = None
 
     def figure(self, looks: Looks) -> Figure:
-        parts = list(by_direction(self.data))
-        figure = Figure(figsize=(3.2 + 2.4 * len(parts), self.height), layout="constrained")
-        grid = figure.subplots(1, len(parts), sharex=True, sharey=True, squeeze=False)
+        parts, handles = list(by_direction(self.data)), self._legend(looks)
+        left = 0.75
+        if self.row_labels:
+            lines = (
+                line
+                for name in self.data[self.row_labels].unique()
+                for line in row_label(name).split("\n")
+            )
+            left = 0.25 + _LETTER * max(map(len, lines))
+        width = left + (_PANEL + 0.15) * len(parts) + (len(parts) == 1) * 1.5
+        entry = 0.6 + _LETTER * max((len(str(handle.get_label())) for handle in handles), default=0)
+        columns = max(1, int(width // entry))
+        bottom = 0.55 + _LEGEND_LINE * -(-len(handles) // columns)
+        height = bottom + self.height + 0.55
+        figure = Figure(figsize=(width, height))
+        place = {"left": left / width, "right": 1 - 0.15 / width, "wspace": 0.05}
+        place |= {"bottom": bottom / height, "top": 1 - 0.55 / height}
+        grid = figure.subplots(
+            1, len(parts), sharex=True, sharey=True, squeeze=False, gridspec_kw=place
+        )
         for axes, (direction, rows) in zip(grid[0], parts, strict=True):
-            self.panel(axes, rows, self.data, looks)
-            axes.set_title(direction)
+            self.draw(Panel(axes, rows, self.data, looks))
+            axes.set_title(direction, y=1.0)
             axes.label_outer()
-        figure.suptitle(self.title, fontweight="bold")
-        if handles := self._legend(looks):
-            labels = [str(handle.get_label()) for handle in handles]
-            columns = max(1, min(4, (25 + 40 * len(parts)) // (max(map(len, labels)) + 6)))
-            figure.legend(handles, labels, loc="outside lower center", ncols=columns, frameon=False)
+        figure.suptitle(self.title, y=1 - 0.08 / height, fontweight="bold")
+        if handles:
+            labels = [str(handle.get_label()).strip() for handle in handles]
+            figure.legend(
+                handles, labels, loc="lower center", ncols=columns, frameon=False, borderaxespad=0.1
+            )
         return figure
 
-    def _legend(self, looks: Looks) -> Sequence[Artist]:
+    def _legend(self, looks: Looks) -> list[Line2D]:
         handles = [
-            Line2D([], [], color=looks[name].color, marker=looks[name].marker, ls="", label=name)
+            Line2D(
+                [],
+                [],
+                color=looks[name].color,
+                marker=looks[name].marker,
+                ls="",
+                label=f" {short(name)}",
+            )
             for name, _ in by_solver(self.data)
-            if not self.names_solvers
+            if self.row_labels != "solver"
         ]
         if "proven" in self.data and not self.data.proven.all():
             label = "optimum not proven"
-            handles.append(Line2D([], [], color=GREY, marker="o", mfc="none", ls="", label=label))
+            handles.append(Line2D([], [], color=GREY, marker="o", mfc="white", ls="", label=label))
         return handles
 
 
-def points(axes: Axes, x: Any, y: Any, proven: Any, look: Look) -> None:
+def short(name: str) -> str:
+    return name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…"
+
+
+def row_label(name: str) -> str:
+    return short(name).replace("[", "\n[")
+
+
+def label_rows(axes: Axes, names: list[str]) -> None:
+    axes.set_yticks(range(len(names)), map(row_label, names))
+    axes.set_ylim(len(names) - 0.5, -0.5)
+    axes.grid(False, axis="y")
+
+
+def points(
+    axes: Axes, x: Any, y: Any, proven: Any, look: Look, strong: bool = False, faint: bool = False
+) -> None:
     """Filled where the optimum is proven, hollow where it is not."""
     x, y, proven = np.asarray(x, float), np.asarray(y, float), np.asarray(proven, bool)
-    filled: dict[str, Any] = {"color": look.color, "alpha": 0.45, "linewidth": 0, "s": 14}
-    hollow: dict[str, Any] = {
-        "facecolor": "white",
-        "edgecolor": look.color,
-        "linewidth": 0.9,
-        "s": 22,
-        "zorder": 3,
+    filled: dict[str, Any] = {
+        "mew": 0,
+        "alpha": 1 if strong else 0.15 if faint else 0.4,
+        "zorder": 2 + 2 * strong,
+    }
+    hollow: dict[str, Any] = {"mfc": "white", "mew": 0.9, "zorder": 3 + strong}
+    shared: dict[str, Any] = {
+        "ls": "",
+        "marker": look.marker,
+        "color": look.color,
+        "ms": 6 if strong else 4,
     }
     for chosen, style in ((proven, filled), (~proven, hollow)):
         if chosen.any():
-            many = len(x) > _MOST_VECTOR_POINTS
-            sns.scatterplot(
-                x=x[chosen], y=y[chosen], ax=axes, marker=look.marker, rasterized=many, **style
+            axes.plot(
+                x[chosen], y[chosen], rasterized=len(x) > _MOST_VECTOR_POINTS, **shared, **style
             )
+
+
+def note(axes: Axes, text: str, x: float, y: float, color: str, **placing: Any) -> None:
+    box = {"fc": "white", "ec": "none", "pad": 0.6, "alpha": 0.85}
+    axes.text(x, y, text, va="center", fontsize=7.5, color=color, bbox=box, zorder=5, **placing)

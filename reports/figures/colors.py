@@ -5,9 +5,8 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from matplotlib.axes import Axes
 
-from reports.figures.chart import Chart, Looks, points
+from reports.figures.chart import Chart, Panel, note, points
 from reports.figures.style import GREY, log_axis
 from reports.ordering import by_problem, by_solver
 from solvers.model import Problem
@@ -27,31 +26,21 @@ def color_charts(results: pd.DataFrame) -> Iterator[Chart]:
             "stays below 4L in undirected networks and 8L in bidirected ones.",
             rows[["instance", "family", "direction", "solver", column, "objective", "proven"]],
             partial(_panel, column, label),
-            height=4.0,
+            height=2.8,
         )
 
 
-def _panel(
-    column: str, label: str, axes: Axes, rows: pd.DataFrame, data: pd.DataFrame, looks: Looks
-) -> None:
-    log_axis(axes, "x")
-    log_axis(axes, "y")
-    solvers = sorted(data.solver.unique())
+def _panel(column: str, label: str, panel: Panel) -> None:
+    axes, data, solvers = panel.axes, panel.data, panel.solvers
     ends = np.array([data[column].min() / 1.3, data[column].max() * 1.3])
-    factor = 8 if rows.direction.iloc[0] == "bidirected" else 4
+    log_axis(axes, "x", *ends)
+    log_axis(axes, "y", ends[0], max(8 * ends[1], data.objective.max()) * 1.3)
+    factor = 8 if panel.rows.direction.iloc[0] == "bidirected" else 4
     for multiple, style, name in ((1, "-", "L"), (factor, "--", f"{factor}L")):
         axes.plot(ends, multiple * ends, style, color=GREY, lw=0.9, zorder=1)
-        axes.annotate(
-            name,
-            (ends[1], multiple * ends[1]),
-            (-4, 3),
-            textcoords="offset points",
-            ha="right",
-            color=GREY,
-        )
-    for solver, part in by_solver(rows):
+        note(axes, name, ends[1] / 1.1, multiple * ends[1] / 1.1, GREY, ha="center")
+    for solver, part in by_solver(panel.rows):
         # Shifted along the line L, which keeps every mark's colours per load true.
         shift = 1.025 ** (solvers.index(solver) - (len(solvers) - 1) / 2)
-        points(axes, part[column] * shift, part.objective * shift, part.proven, looks[solver])
-    top = max(8 * ends[1], data.objective.max()) * 1.5
-    axes.set(xlim=ends, ylim=(ends[0], top), xlabel=label, ylabel="colours")
+        points(axes, part[column] * shift, part.objective * shift, part.proven, panel.looks[solver])
+    axes.set(xlabel=label, ylabel="colours")

@@ -1,75 +1,85 @@
-"""The look that all figures share."""
+"""The look and the scales that all figures share."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from itertools import cycle
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, Literal
 
+import matplotlib as mpl
 import numpy as np
+import pandas as pd
 import seaborn as sns
 from matplotlib.axes import Axes
 from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, NullLocator
 from numpy.typing import NDArray
 
-# Paul Tol's muted and Okabe and Ito's palettes: both stay apart under colour blindness.
-_COLORS = (
-    "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#332288", "#56B4E9",
-    "#882255", "#999933", "#44AA99", "#AA4499", "#117733", "#CC6677", "#661100", "#6699CC",
-)  # fmt: skip
-_MARKERS = "osD^vP<X>h"
-_RATIO_TICKS = (1, 1.1, 1.25, 1.5, 2, 3, 4, 6, 8, 12, 20, 50, 100, 1000, 10**4, 10**6)
-_RATIO_KNEE = 0.15
+Which = Literal["x", "y"]
 
 GREY = "#555555"
-THEME: dict[Any, Any] = {
+_THEME: dict[Any, Any] = {
     **sns.axes_style("whitegrid"),
-    **sns.plotting_context("paper", font_scale=1.05),
+    **sns.plotting_context("paper", font_scale=1.0),
     "font.family": ["DejaVu Sans"],
     "grid.color": "#e6e6e6",
     "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
     "text.parse_math": False,  # a $ in a user's name is text
-    "axes.formatter.use_mathtext": False,
 }
+_RATIO_KNEE = 0.15
+_RATIO_TICKS = (1, 2, 4, 8, 1.5, 1.25, 1.1, 3, 20, 100, 1000, 10**4, 10**6, 6, 50, 1.05, 1.02)
 
 
-@dataclass(frozen=True)
-class Look:
-    color: str
-    marker: str
+@contextmanager
+def themed() -> Iterator[None]:
+    with mpl.rc_context(_THEME), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # drawn as a box
+        yield
 
 
-def looks_for(solvers: Iterable[str]) -> dict[str, Look]:
-    """One colour and marker per solver, for all figures of a run."""
-    styles: Iterator[tuple[str, str]] = zip(cycle(_COLORS), cycle(_MARKERS))
-    return {solver: Look(*next(styles)) for solver in dict.fromkeys(solvers)}
+def ratio_top(data: pd.DataFrame, *columns: str) -> tuple[float, bool]:
+    """The greatest number on a ratio axis, and whether infinite ratios are drawn there."""
+    numbers = data[list(columns)].to_numpy(float)
+    top, has_infinite = (
+        float(numbers[np.isfinite(numbers)].max(initial=1)),
+        bool(np.isinf(numbers).any()),
+    )
+    return (2 * top if has_infinite else top), has_infinite
 
 
-def ratio_axis(axes: Axes, which: Literal["x", "y"], top: float) -> None:
+def ratio_axis(axes: Axes, which: Which, top: float, top_is_infinite: bool = False) -> None:
     """A scale that spreads the ratios near 1 and still has room for a bound of 8."""
 
-    def forward(ratio: NDArray[np.float64]) -> NDArray[np.float64]:
-        return np.arcsinh((ratio - 1) / _RATIO_KNEE)
+    def forward(ratio: Any) -> NDArray[np.float64]:
+        return np.asarray(np.arcsinh((ratio - 1) / _RATIO_KNEE))
 
-    def inverse(position: NDArray[np.float64]) -> NDArray[np.float64]:
-        return 1 + np.sinh(position) * _RATIO_KNEE
+    def inverse(position: Any) -> NDArray[np.float64]:
+        return np.asarray(1 + np.sinh(position) * _RATIO_KNEE)
 
+    length = float(forward(max(top, 1.1)))
     getattr(axes, f"set_{which}scale")("function", functions=(forward, inverse))
-    getattr(axes, f"set_{which}lim")(0.975, 1 + max(top - 1, 0.1) * 1.35)
+    getattr(axes, f"set_{which}lim")(float(inverse(-0.04 * length)), float(inverse(1.07 * length)))
+    ticks = [top] * top_is_infinite
+    for tick in _RATIO_TICKS:  # the most telling first, each if it has room
+        is_apart = all(abs(forward(tick) - forward(other)) > length / 9 for other in ticks)
+        if is_apart and forward(tick) <= (1 if top_is_infinite else 1.07) * length:
+            ticks.append(tick)
     axis = getattr(axes, f"{which}axis")
-    axis.set_major_locator(
-        FixedLocator([t for t in _RATIO_TICKS if top < 13 or t not in (1.1, 1.5, 3, 6, 12)])
+    axis.set_major_locator(FixedLocator(sorted(ticks)))
+    axis.set_major_formatter(
+        FuncFormatter(lambda v, _: "∞" if top_is_infinite and v == top else f"{v:g}")
     )
-    axis.set_major_formatter(FuncFormatter(_plain))
     axis.set_minor_locator(NullLocator())
 
 
-def log_axis(axes: Axes, which: Literal["x", "y"], dense: bool = True) -> None:
+def log_axis(axes: Axes, which: Which, low: float, high: float, sparse: bool = False) -> None:
+    """`sparse` is for long labels, such as 0.0002."""
     getattr(axes, f"set_{which}scale")("log")
+    getattr(axes, f"set_{which}lim")(low, high)
     axis = getattr(axes, f"{which}axis")
-    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if dense else (1,)))
-    axis.set_major_formatter(FuncFormatter(_plain))
+    steps: tuple[float, ...] = (1, 2, 5) if sparse or high > 5 * low else (1, 1.5, 2, 3, 5, 7)
+    if high > (40 if sparse else 300) * low:
+        steps = (1,)
+    axis.set_major_locator(LogLocator(subs=steps))
+    axis.set_major_formatter(
+        FuncFormatter(lambda value, _: np.format_float_positional(value, 8, trim="-"))
+    )
     axis.set_minor_locator(NullLocator())
-
-
-def _plain(value: float, position: int) -> str:
-    return f"{value:g}"

@@ -74,3 +74,9 @@ class Ragged:
         offsets = offsets_of(lengths)
         shift = np.repeat(self.offsets[rows] - offsets[:-1], lengths)
         return Ragged(offsets, self.values[shift + np.arange(offsets[-1])])
+
+    def filled_from(self, other: "Ragged") -> "Ragged":
+        """With each empty row replaced by that of `other`."""
+        offsets = np.concatenate((self.offsets[:-1], other.offsets + len(self.values)))
+        both = Ragged(offsets, np.concatenate((self.values, other.values)))
+        return both.take(np.arange(len(self)) + len(self) * (self.lengths == 0))

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from solvers.model.arrays import Ints, freeze, ints
+from solvers.model.arrays import Ints, Ragged, freeze, ints
 from solvers.model.calls import Call, CallTable, whole_number
 from solvers.model.errors import InputError, located, shown, unknown
 from solvers.model.legs import Legs
@@ -77,6 +77,9 @@ class Instance:
     def given_routing(self) -> Routing:
         """For an instance in which every call has a path."""
         return Routing(self.legs, self.given_sides, self.bidirected, self.calls.paths)
+
+    def given_or_shortest_paths(self) -> Ragged:
+        return self.calls.paths.filled_from(self.routing(self.legs.shortest_sides()).paths)
 
     def without_answers(self) -> "Instance":
         """The instance as a solver may see it."""

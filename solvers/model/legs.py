@@ -8,6 +8,8 @@ import numpy as np
 
 from solvers.model.arrays import Bools, Ints, Ragged, freeze, ints
 from solvers.model.compiled import kernel
+from solvers.model.errors import InputError
+from solvers.model.limits import MOST_HOPS
 from solvers.model.network import Network
 
 FORWARD, BACKWARD = 0, 1
@@ -33,7 +35,8 @@ class Legs:
     @classmethod
     def between(cls, network: Network, sources: Ints, targets: Ints) -> Self:
         tops = network.blocks.values[network.blocks.offsets[:-1]]
-        found = _legs(sources, targets, network.home_block, network.home_position, tops)
+        found = _legs(sources, targets, network.home_block, network.home_position, tops, MOST_HOPS)
+        refuse_long_paths(int(found[0].max()))
         return cls(network, *found)
 
     def __len__(self) -> int:
@@ -83,9 +86,17 @@ class Legs:
         return self.sides_where_free(2 * ((self.exit - self.entry) % self.size) > self.size)
 
 
+def refuse_long_paths(hops: int) -> None:
+    if hops > MOST_HOPS:
+        raise InputError(
+            f"calls: their paths together pass the limit of {MOST_HOPS:,} links; "
+            "use fewer calls, or nearer ends"
+        )
+
+
 @kernel
 def _legs(
-    sources: Ints, targets: Ints, home: Ints, position: Ints, tops: Ints
+    sources: Ints, targets: Ints, home: Ints, position: Ints, tops: Ints, most: int
 ) -> tuple[Ints, Ints, Ints, Ints]:
     # A block's number exceeds those of all blocks above it, so the end with the higher home climbs.
     offsets = np.zeros(len(sources) + 1, np.int64)
@@ -100,6 +111,8 @@ def _legs(
             else:
                 down = tops[home[down]]
         offsets[call + 1] = offsets[call] + count
+        if offsets[call + 1] > most:
+            return offsets, offsets, offsets, offsets
 
     block = np.zeros(offsets[-1], np.int64)
     entry, leave = np.zeros_like(block), np.zeros_like(block)

@@ -1,14 +1,16 @@
 """A connected graph whose blocks are rings or bridges."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from numbers import Real
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
 from solvers.model.arrays import Ints, freeze, ints
 from solvers.model.errors import InputError, listed, shown
+from solvers.model.limits import MOST_NODES
 from solvers.model.search import depth_first_search, find_blocks
 
 if TYPE_CHECKING:
@@ -24,6 +26,10 @@ def node_name(value: object) -> str:
     if isinstance(value, Real) and not isinstance(value, bool):
         return str(value)
     raise InputError(f"{shown(value)} is not a node name; use non-empty text or a number")
+
+
+class MeshError(InputError):
+    """Some link lies on two cycles."""
 
 
 class Network:
@@ -57,6 +63,20 @@ class Network:
         self.home_position[self.blocks.values[below_top]] = position[below_top]
         freeze(self.ends, self.slot_link, self.home_block, self.home_position)
 
+    @classmethod
+    def from_networkx(cls, graph: "nx.Graph[Any]") -> Self:
+        """Nodes are named by their text. Parallel and opposite edges are one link."""
+        names = {node: str(node) for node in graph}
+        if len(set(names.values())) < len(names):
+            twice = Counter(names.values()).most_common(1)[0][0]
+            raise InputError(f"two nodes read {shown(twice)} as text; relabel one")
+        if lonely := [shown(names[node]) for node in graph if not graph.degree(node)]:
+            raise InputError(f"the nodes {listed(lonely)} have no link; remove or connect them")
+        links: dict[frozenset[str], tuple[str, str]] = {}
+        for a, b in graph.edges():
+            links.setdefault(frozenset((names[a], names[b])), (names[a], names[b]))
+        return cls(links.values())
+
     @property
     def links(self) -> list[tuple[str, str]]:
         return [(self.nodes[a], self.nodes[b]) for a, b in self.ends.tolist()]
@@ -72,6 +92,10 @@ class Network:
     @property
     def ring_count(self) -> int:
         return int(np.count_nonzero(self.block_sizes > 2))
+
+    @property
+    def bridge_count(self) -> int:
+        return len(self.blocks) - self.ring_count
 
     @cached_property
     def link_slot(self) -> Ints:
@@ -103,6 +127,8 @@ class Network:
                 flat += [ids.setdefault(node_name(end), len(ids)) for end in node_pair(link)]
             except InputError as error:
                 raise InputError(f"links[{index}]: {error}") from None
+            if len(ids) > MOST_NODES:
+                raise InputError(f"links: more nodes than the limit of {MOST_NODES:,}; use fewer")
         if not flat:
             raise InputError('links: the network has no links; list at least one, like ["a", "b"]')
         return ints(flat).reshape(-1, 2)
@@ -130,14 +156,14 @@ class Network:
                 f"to {listed(unreached)}; add a link, or make each part an instance of its own"
             )
 
-    def _mesh_error(self) -> InputError:
+    def _mesh_error(self) -> MeshError:
         import networkx as nx
 
         for links in nx.biconnected_component_edges(self.to_networkx()):
             nodes = sorted({end for link in links for end in link}, key=self.node_id)
             if len(links) > len(nodes):
                 break
-        return InputError(
+        return MeshError(
             f"links: the nodes {listed([shown(node) for node in nodes])} form a mesh "
             f"({len(links)} links on {len(nodes)} nodes), not a ring; "
             "remove links until no link lies on two cycles"

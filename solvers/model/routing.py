@@ -7,7 +7,7 @@ import numpy as np
 
 from solvers.model.arrays import Bools, Ints, Ragged, offsets_of
 from solvers.model.compiled import kernel
-from solvers.model.legs import Legs
+from solvers.model.legs import Legs, refuse_long_paths
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +32,7 @@ class Routing:
         """Each call's edges, from source to target."""
         legs, network = self.legs, self.legs.network
         backward_shift = network.slot_count if self.bidirected else 0
-        lengths = legs.lengths(self.sides)
+        lengths = self._lengths()
         values = _edges(
             network.blocks.offsets, legs.block, legs.entry, self.sides, lengths, backward_shift
         )
@@ -44,11 +44,16 @@ class Routing:
         if self.known_paths is not None:
             return self.known_paths
         legs, blocks = self.legs, self.legs.network.blocks
-        lengths = legs.lengths(self.sides)
+        lengths = self._lengths()
         values = _nodes(
             blocks.offsets, blocks.values, legs.offsets, legs.block, legs.entry, self.sides, lengths
         )
         return Ragged(offsets_of(lengths)[legs.offsets] + np.arange(legs.call_count + 1), values)
+
+    def _lengths(self) -> Ints:
+        lengths = self.legs.lengths(self.sides)
+        refuse_long_paths(int(lengths.sum()))
+        return lengths
 
     def loads(self, served: Bools | None = None) -> Ints:
         """The number of served calls on each edge."""

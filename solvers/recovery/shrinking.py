@@ -9,7 +9,8 @@ from scipy.sparse.csgraph import connected_components
 
 from solvers.contract import REJECTED, Answer, Request
 from solvers.model import Instance
-from solvers.model.arrays import Ints, Ragged, ints
+from solvers.model.arrays import Bools, Ints, Ragged, ints
+from solvers.model.routing import Routing
 from solvers.sides import allowed_sides
 from solvers.trees.tree import TreePaths
 
@@ -20,11 +21,9 @@ def recover(request: Request, select: Callable[[TreePaths, Ints, Counter[str]], 
     In such a ring a call has one side left, or none. Elsewhere it keeps its path, on which it
     meets no call of its colour, so those blocks shrink to nodes. What remains has load 2.
     """
-    instance, legs, notes = request.instance, request.instance.legs, Counter[str]()
-    allowed, given = allowed_sides(request), instance.given_sides
-    sides = legs.sides_where_free(np.where(allowed[np.arange(len(legs)), given], given, 1 - given))
-    colors = instance.given_colors
-    colors[legs.call[~allowed.any(axis=1)]] = REJECTED
+    instance, notes = request.instance, Counter[str]()
+    routing, cut_off = rerouted(request)
+    colors = np.where(cut_off, REJECTED, instance.given_colors)
 
     shrunk, tree_links = _shrink(instance)
     sources, targets = shrunk[instance.calls.sources], shrunk[instance.calls.targets]
@@ -38,7 +37,16 @@ def recover(request: Request, select: Callable[[TreePaths, Ints, Counter[str]], 
         colors[rivals] = REJECTED
         for color, calls in zip(palette, Ragged.grouped(layer, rivals, len(palette)), strict=True):
             colors[select(tree, calls, notes)] = color
-    return Answer(instance.routing(sides), colors, notes=notes)
+    return Answer(routing, colors, notes=notes)
+
+
+def rerouted(request: Request) -> tuple[Routing, Bools]:
+    """The given routes, led round the faults, and which calls have no way round."""
+    instance, legs = request.instance, request.instance.legs
+    allowed, given = allowed_sides(request), instance.given_sides
+    sides = legs.sides_where_free(np.where(allowed[np.arange(len(legs)), given], given, 1 - given))
+    cut_off = np.bincount(legs.call[~allowed.any(axis=1)], minlength=legs.call_count) > 0
+    return instance.routing(sides), cut_off
 
 
 def fault_counts(instance: Instance) -> Ints:

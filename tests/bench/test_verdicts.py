@@ -10,7 +10,7 @@ from bench.verdicts import judge
 from solvers.guarantee import Basis, Guarantee, Limit
 from solvers.model import Problem
 
-INSTANCE = InstanceRecord("i", "random", "undirected", "{}", 9, 3, 0, 100, 1, Fraction(500), {})
+INSTANCE = InstanceRecord("i", "", "random", "undirected", "{}", 9, 3, 0, 100, 1, Fraction(500), {})
 
 
 def done(solver, problem, objective, bound=None, guarantee=None, load=1, proves=True, listed=True):

@@ -63,7 +63,7 @@ def test_a_failed_write_keeps_the_old_file(write, tmp_path):
         (b"[]", "has no keys"),
         (b'{"links": [1,]}', "line 1, column"),
         (b'{"calls": [], "calls": []}', "'calls' occurs twice"),
-        (b"[" * 100_000, "nested too deeply"),
+        (b"[" * 100_000, "nested deeper than the limit"),
         (b'{"format": 2, "novelty": 1}', "upgrade ringbench"),
         (b"PK\x03\x04\x00\x00", "not a text file"),
         (b"\xff\xfea", "encoding"),

@@ -41,12 +41,12 @@ def test_a_reductions_row_checks_its_formula(tmp_path, changes, verdict):
     table = results(tmp_path, row(**fields))
     (line,) = theorem_table(table).rows
     assert (line[0], line[-1]) == ("Theorem 6, free routes", verdict)
-    assert bool(refuted_theorems(table)) == ("violated" in verdict)
+    assert bool(refuted_theorems(theorem_table(table))) == ("violated" in verdict)
 
 
 def test_a_violated_row_refutes_its_theorem(tmp_path):
     table = results(tmp_path, row(), row(instance="j", verdict="violated"))
-    assert refuted_theorems(table) == ["Theorem 9, undirected: two-phase ratio 4"]
+    assert refuted_theorems(theorem_table(table)) == ["Theorem 9, undirected: two-phase ratio 4"]
 
 
 def test_the_paired_table_pairs_by_instance(tmp_path):
@@ -70,11 +70,11 @@ def test_intervals_cover_the_mean_about_95_times_in_100():
 def test_a_small_paper_suite_tests_every_theorem_in_every_direction(cli, monkeypatch):
     from bench import plan
 
-    def first_of_each_kind(suite, group):
+    def first_of_each_kind(suite, group, repetition):
         seen = set()
         for point in group.points():
             kind = tuple(point.get(key) for key in ("direction", "source", "wavelengths"))
-            if kind not in seen:
+            if kind not in seen and repetition == 0:
                 seen.add(kind)
                 yield plan.generate_from(group.family, 0, point, None), 0
 

@@ -1,0 +1,114 @@
+"""A line of annealing runs on each core, and the best find among them."""
+
+import logging
+import time
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from dataclasses import dataclass, field
+from random import Random
+
+import psutil
+
+from bench.hunt.annealing import Chain, Find, Stretch, anneal, new_chain
+from bench.hunt.draft import Draft
+from bench.hunt.quarry import SECONDS_PER_SOLVE, Proven, Quarry
+from bench.hunt.shrinking import shrink
+from bench.measures import written
+from bench.tasks import Limits, Result
+from bench.workers.pool import Crew
+
+_SECONDS_PER_STRETCH = 1.0
+_RESUME_SHARE = 0.35  # of the runs, which start from their line's best and not from scratch
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass
+class Bag:
+    """After a `failure`, `culprit` is the draft that the solver failed on, if that is known."""
+
+    best: Find | None = None
+    evaluations: int = 0
+    seconds: float = 0.0
+    failure: str = ""
+    culprit: Draft | None = None
+
+
+@dataclass
+class _Line:
+    """Lines do not talk to each other, so a seed decides each one's course."""
+
+    quarry: Quarry
+    random: Random
+    start: Draft | None
+    best: Find | None = field(default=None)
+
+    def next_chain(self) -> Chain:
+        resumes = self.best is not None and self.random.random() < _RESUME_SHARE
+        return new_chain(
+            self.quarry, self.best.draft if self.best and resumes else self.start, self.random
+        )
+
+
+def hunt(quarry: Quarry, seconds: float, seed: int, jobs: int, start: Draft | None) -> Bag:
+    """Ctrl-C ends the search early, and keeps what it found."""
+    bag, crew, started = Bag(), Crew(), time.monotonic()
+    running: dict[Future[Stretch | Result], _Line] = {}
+
+    def launch(line: _Line, chain: Chain) -> None:
+        stretch = min(_SECONDS_PER_STRETCH, seconds - (time.monotonic() - started))
+        job = (quarry, chain, stretch)
+        running[threads.submit(crew.call, anneal, job, _limits(3 * SECONDS_PER_SOLVE))] = line
+
+    with ThreadPoolExecutor(jobs) as threads:
+        try:
+            for number in range(jobs):
+                line = _Line(quarry, Random(f"{seed}/{number}"), start)
+                launch(line, line.next_chain())
+            while running and not bag.failure:
+                for future in wait(running, return_when=FIRST_COMPLETED).done:
+                    line, stretch = running.pop(future), future.result()
+                    bag.seconds = time.monotonic() - started
+                    if isinstance(stretch, Result):
+                        bag.failure = f"{stretch.status}: {stretch.message}"
+                        continue
+                    _collect(stretch, line, bag)
+                    if bag.seconds < seconds and not bag.failure:
+                        chain = stretch.chain
+                        launch(line, chain if chain.done < chain.length else line.next_chain())
+        except KeyboardInterrupt:
+            if bag.best is None:
+                raise
+            _log.warning("interrupted; keeping the best so far")
+        finally:
+            crew.dismiss()
+    return bag
+
+
+def shrunk(quarry: Quarry, draft: Draft) -> tuple[Draft, Proven] | Result:
+    crew = Crew()
+    try:
+        return crew.call(shrink, (quarry, draft), _limits(6 * SECONDS_PER_SOLVE))
+    finally:
+        crew.dismiss()
+
+
+def _collect(stretch: Stretch, line: _Line, bag: Bag) -> None:
+    bag.evaluations += stretch.evaluations
+    if stretch.failure:
+        bag.failure, bag.culprit = stretch.failure, stretch.chain.draft
+    if (find := stretch.best) is None:
+        return
+    if find.beats(line.best):
+        line.best = find
+    if bag.best is None or find.badness > bag.best.badness:
+        value = written(line.quarry.measure.badness(find.badness))
+        size = f"{len(find.draft.routes)} calls"
+        _log.info(
+            "%5.0f s  best so far: %s %s, with %s", bag.seconds, line.quarry.measure, value, size
+        )
+    if find.beats(bag.best):
+        bag.best = find
+
+
+def _limits(seconds: float) -> Limits:
+    return Limits(seconds, psutil.virtual_memory().total // 2**20)

@@ -1,0 +1,139 @@
+"""What is hunted, and what a draft is worth."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from bench.entrants import Entrant
+from bench.hunt.draft import Draft
+from bench.hunt.estimates import color_count, conflict_masks, heaviest_independent
+from bench.measures import Measure, Value, quotient
+from bench.verifier import Verified, verify
+from bench.workers.execution import loaded_entrant
+from generators.embedding import embed
+from solvers import solve
+from solvers.contract import Request
+from solvers.model import Instance, Problem
+from solvers.model.solution import OPTIMAL, PackedCalls
+from solvers.recovery.shrinking import rerouted
+
+SECONDS_PER_SOLVE = 5.0
+_VERIFY_EVERY = 32
+_BASE = 12.0  # of the smooth count of independent sets
+
+
+class Estimate(NamedTuple):
+    """`badness` is at most the true one. `score`, a smooth logarithm, is what annealing climbs."""
+
+    badness: Value
+    score: float
+
+
+class Proven(NamedTuple):
+    value: Value
+    found: Verified
+    optimum: Fraction
+
+
+@dataclass(frozen=True)
+class Quarry:
+    problem: Problem
+    solver: dict[str, Any]
+    bidirected: bool
+    measure: Measure
+
+    @cached_property
+    def entrant(self) -> Entrant:
+        """For use in a worker only: this runs the user's code."""
+        return loaded_entrant(self.solver)
+
+    @cached_property
+    def _is_exact(self) -> bool:
+        blank = Draft(self.bidirected, ((0, 1),)).instance()
+        guarantee = self.entrant.guarantee(blank, self.problem)
+        return self.entrant.proves and (guarantee is None or guarantee.ratio == 1)
+
+    def instance(self, draft: Draft) -> Instance:
+        """One fault a ring always leaves paths of load 2 in a tree, and all of those can arise.
+        So for the share recoverable, a draft is just that tree.
+        """
+        return embed(draft.instance()) if self.measure is Measure.RECOVERABLE else draft.instance()
+
+    def prove(self, instance: Instance) -> Proven | None:
+        """The true value, or None if no optimum is proven in time."""
+        found = verify(instance, self.entrant.solve(instance, self.problem, SECONDS_PER_SOLVE, 0))
+        best = solve(instance, self.problem, time_limit=4 * SECONDS_PER_SOLVE)
+        optimum = verify(instance, best).objective
+        value = self.measure.of(instance, self.problem, found, optimum)
+        return (
+            Proven(value, found, optimum) if best.status == OPTIMAL and value is not None else None
+        )
+
+    def estimate(self, draft: Draft, floor: int, count: int) -> Estimate:
+        """Scores divide by at least `floor`, which keeps a run from settling on tiny instances."""
+        weights = [route.weight if self.problem.weighted else 1 for route in draft.routes]
+        if self.measure is Measure.RECOVERABLE:
+            return self._share(draft, weights, count)
+        instance = draft.instance()
+        found, crowd = self._solve(instance, count)
+        if not self.problem.maximises:
+            best = self._least(draft, found)
+            # Many calls in the top colours are a step towards one more.
+            smooth = float(found.objective) + 0.9 * (1 - 1 / crowd)
+            return Estimate(found.objective / best, math.log(smooth / max(best, floor)))
+        edges: list[Any] = draft.edges()
+        if self.problem.recovers:
+            routing, cut_off = rerouted(Request(instance, self.problem))
+            edges = [edges.tolist() for edges in routing.edges]
+            weights = [
+                weight * (not lost) for weight, lost in zip(weights, cut_off.tolist(), strict=True)
+            ]
+        if not any(weights):
+            return Estimate(Fraction(1), -1.0)
+        most, smooth = heaviest_independent(conflict_masks(edges), weights, _BASE)
+        below = max(float(found.objective), floor * sum(weights) / len(weights))
+        return Estimate(
+            quotient(Fraction(most), found.objective), math.log((0.8 * most + 0.2 * smooth) / below)
+        )
+
+    def _share(self, draft: Draft, weights: list[int], count: int) -> Estimate:
+        most, smooth = heaviest_independent(conflict_masks(draft.edges()), weights, _BASE)
+        kept = Fraction(most)
+        # An exact solver would only find `most` again, a thousand times more slowly.
+        if not self._is_exact:
+            kept = self._solve(self.instance(draft), count)[0].objective
+        smooth += float(kept) - most
+        return Estimate(-kept / sum(weights), math.log(sum(weights) / smooth))
+
+    def _least(self, draft: Draft, found: Verified) -> int:
+        if self.measure is Measure.COLORS_PER_LOAD:
+            return found.load
+        return (
+            draft.load()
+            if self.problem is Problem.PP
+            else color_count(conflict_masks(draft.edges()))
+        )
+
+    def _solve(self, instance: Instance, count: int) -> tuple[Verified, float]:
+        """What the solver achieves, and how crowded its top colours are, from 1 up."""
+        solution = self.entrant.solve(instance, self.problem, SECONDS_PER_SOLVE, 0)
+        calls = solution.calls
+        # A built-in solver is verified on a sample here, and always before a value is reported.
+        if isinstance(calls, PackedCalls) and count % _VERIFY_EVERY:
+            found, colors = (
+                Verified(Fraction(solution.objective or 0), solution.load or 0),
+                calls.colors,
+            )
+        else:
+            found, colors = (
+                verify(instance, solution),
+                np.array([call.color or 0 for call in calls]),
+            )
+        if not self.problem.colors_all or colors is None:
+            return found, 1.0
+        sizes = np.unique(colors, return_counts=True)[1][::-1]
+        return found, float(sizes @ 0.3 ** np.arange(len(sizes)))

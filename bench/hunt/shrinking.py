@@ -1,0 +1,53 @@
+"""Make a find as small as its value allows."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from bench.hunt.draft import Draft
+from bench.hunt.quarry import Proven, Quarry
+from bench.tasks import SOLVING, TIMEOUT, Result
+from bench.workers.execution import failure_of
+from solvers.contract import TooLargeError
+
+
+def shrink(
+    job: tuple[Quarry, Draft], announce: Callable[[str], None]
+) -> tuple[Draft, Proven] | Result:
+    """Until no call, ring, link, fault or path end can go, as judged by proven optima."""
+    quarry, draft = job
+
+    def proven(candidate: Draft) -> Proven | None:
+        announce(SOLVING)
+        try:
+            return quarry.prove(quarry.instance(candidate)) if candidate.routes else None
+        except TooLargeError:
+            return None
+
+    try:
+        if (best := proven(draft)) is None:
+            return Result(TIMEOUT, message="the optimum of the find could not be proven in time")
+        badness, skipped, failures = quarry.measure.badness, 0, 0
+        # Going round in a circle spares trying the same hopeless steps after every success.
+        while failures < len(candidates := list(smaller_drafts(draft))):
+            candidate = candidates[skipped % len(candidates)]
+            if (trial := proven(candidate)) and badness(trial.value) >= badness(best.value):
+                draft, best, failures = candidate, trial, 0
+            else:
+                skipped, failures = skipped + 1, failures + 1
+    except (Exception, SystemExit) as error:
+        return failure_of(error)
+    return draft, best
+
+
+def smaller_drafts(draft: Draft) -> Iterator[Draft]:
+    for index in range(len(draft.routes)):
+        yield draft.with_route(index)
+    merges = [*draft.blocks(), *map(set, draft.links)]
+    yield from filter(None, map(draft.contracted, merges))
+    for fault in draft.faults:
+        yield replace(draft, faults=tuple(other for other in draft.faults if other != fault))
+    for index, route in enumerate(draft.routes):
+        for path in (route.path[1:], route.path[:-1]) if len(route.path) > 2 else ():
+            yield draft.with_route(index, route._replace(path=path))
+        for weight in sorted({1, route.weight // 2, route.weight - 1} - {0, route.weight}):
+            yield draft.with_route(index, route._replace(weight=weight))

@@ -1,0 +1,90 @@
+"""Hand a run to `reports`, and write what comes back: figures, tables and the page."""
+
+import io
+import logging
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+from pathlib import Path
+
+import pandas as pd
+
+from bench.blobs import unpack
+from bench.export import judged_rows, replay_command
+from bench.store import Store, reading
+from bench.workers.pool import core_count
+from generators.formats.documents import parse_json
+from generators.formats.instance_file import parse_instance
+from generators.formats.solution_file import solution_from
+from generators.formats.text import replacing
+from reports.results import read_results
+from reports.rows import write_rows
+from reports.table import Table
+from reports.trend import common_rows, trend_table
+from solvers.model import Instance, Solution
+from solvers.registry import MODULES
+
+_log = logging.getLogger(__name__)
+
+
+def write_report(
+    store: Store,
+    folder: Path,
+    results: pd.DataFrame,
+    tables: Mapping[str, Table],
+    others: Sequence[Path],
+) -> None:
+    # The plotting libraries take a second to load, which a run with bad input never needs.
+    from reports.figures import charts_of, save_charts
+    from reports.page import Run, page_text
+    from reports.palette import looks_for
+
+    record = store.runs()[-1]
+    history = [(record.started, results), *_other_runs(folder, others)]
+    common = common_rows(sorted(history, key=lambda run: run[0]))
+    if len(history) > 1 and common.empty:
+        _log.warning("the runs have no row in common, so there is no trend; use one suite and seed")
+    tables = {**tables, "trend": trend_table(common)}
+    _write_tables(tables, folder / "tables")
+    charts, looks = charts_of(results, common), looks_for(results.solver.unique(), list(MODULES))
+    _log.info("drawing %d figures", len(charts))
+    save_charts(charts, looks, folder / "figures", core_count())
+    run = Run(
+        record.suite,
+        record.provenance,
+        record.started,
+        store.missing_count(record.number),
+        partial(replay_command, folder),
+        partial(_solution, store, record.number),
+    )
+    with replacing(folder / "report.html") as file:
+        file.write(page_text(run, results, tables, charts, looks, folder / "figures"))
+
+
+def _other_runs(folder: Path, others: Sequence[Path]) -> Iterator[tuple[str, pd.DataFrame]]:
+    distinct = {other.resolve(): other for other in others if other.resolve() != folder.resolve()}
+    for other in distinct.values():
+        with reading(other) as store:
+            record, text = store.runs()[-1], io.StringIO()
+            write_rows(judged_rows(store, record.number), text)
+        text.seek(0)
+        yield record.started, read_results(text)
+
+
+def _write_tables(tables: Mapping[str, Table], folder: Path) -> None:
+    for name, table in tables.items():
+        for suffix, text in ((".tex", table.as_latex), (".md", table.as_markdown)):
+            file = folder / f"{name}{suffix}"
+            if table.rows:
+                with replacing(file) as output:
+                    print(text(), file=output)
+            else:
+                file.unlink(missing_ok=True)
+
+
+def _solution(
+    store: Store, run: int, instance: str, problem: str, solver: str
+) -> tuple[Instance, Solution]:
+    solution = solution_from(
+        parse_json(unpack(store.solution_file(run, instance, problem, solver)))
+    )
+    return parse_instance(unpack(store.instance_file(run, instance))), solution

@@ -1,0 +1,133 @@
+"""The same tasks on Dask distributed. Nothing is shared but the network.
+
+Dask cannot stop a task or count its children's memory, so each Dask thread drives a supervised
+worker process of its own, exactly as a local run does.
+"""
+
+import logging
+import shutil
+import tempfile
+import uuid
+from collections.abc import Iterable, Iterator
+from concurrent.futures import CancelledError, Future
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from functools import cache, lru_cache
+from pathlib import Path
+from time import monotonic
+from typing import Any
+
+from distributed import Client, KilledWorker, WorkerPlugin, get_worker
+from tornado.ioloop import PeriodicCallback
+
+from bench.entrants import Entrant
+from bench.fingerprint import PROJECT_ROOT, code_digest
+from bench.outside.luggage import Luggage
+from bench.tasks import CRASH, ERROR, Result, Task
+from bench.workers.pool import Crew, Pool
+from solvers.model import InputError
+from solvers.registry import MODULES
+
+_CONNECT_SECONDS = 10
+_IDLE_SECONDS = 60
+
+_log = logging.getLogger(__name__)
+
+
+@contextmanager
+def cluster_workers(address: str, entrants: Iterable[Entrant]) -> Iterator[Pool]:
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"--scheduler: no Dask scheduler answers at {address} ({error}); "
+            "start one, and give its address as tcp://HOST:PORT"
+        ) from None
+    with client:
+        outpost = _Outpost(Luggage.of(entrant.spec for entrant in entrants))
+        try:
+            client.register_plugin(outpost)
+        except ImportError as error:
+            raise InputError(f"--scheduler: {error}; install ringbench on every worker") from None
+        try:
+            yield _ClusterPool(client, outpost.name, address)
+        finally:
+            with suppress(Exception):  # the scheduler may be gone
+                client.unregister_worker_plugin(outpost.name)
+
+
+class _ClusterPool:
+    def __init__(self, client: Client, outpost: str, address: str) -> None:
+        self._client, self._outpost, self._address = client, outpost, address
+        self._executor = client.get_executor(pure=False)
+        self._threads = lru_cache(maxsize=1)(lambda second: sum(client.nthreads().values()))
+        if not self._threads(0):
+            _log.warning("the scheduler has no workers yet; waiting for one")
+
+    @property
+    def width(self) -> int:
+        with self._explained():
+            return max(1, self._threads(int(monotonic())))
+
+    def submit(self, task: Task) -> "Future[Result]":
+        with self._explained():
+            future: Future[Result] = self._executor.submit(_run_there, self._outpost, task)
+            return future
+
+    def result(self, future: "Future[Result]") -> Result:
+        """Dask moves a task when its worker dies, and gives up after a few deaths."""
+        with self._explained():
+            try:
+                return future.result()
+            except KilledWorker:
+                return Result(CRASH, message="every Dask worker that ran it died")
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:
+            if self._client.status == "running" and not isinstance(error, CancelledError | OSError):
+                raise
+            raise InputError(
+                f"--scheduler: lost the connection to {self._address}; "
+                "restore it and repeat the command: stored results are kept"
+            ) from None
+
+
+class _Outpost(WorkerPlugin):  # type: ignore[misc]
+    """One run's presence on a Dask worker. The scheduler also sends it to those that join late."""
+
+    def __init__(self, luggage: Luggage) -> None:
+        self.name = f"ringbench-{uuid.uuid4().hex}"
+        self._luggage, self._code = luggage, _project_code()
+
+    def setup(self, worker: Any) -> None:
+        self._crew = Crew()
+        self._folder = Path(tempfile.mkdtemp(dir=worker.local_directory))
+        self._luggage.unpack(self._folder)
+        # If the run is killed, nobody calls teardown.
+        self._sweep = PeriodicCallback(lambda: self._crew.retire_idle(_IDLE_SECONDS), 10_000)
+        self._sweep.start()
+
+    def teardown(self, worker: Any) -> None:
+        self._sweep.stop()
+        self._crew.dismiss()
+        shutil.rmtree(self._folder, ignore_errors=True)
+
+    def run(self, task: Task) -> Result:
+        if _project_code() != self._code:
+            message = "a Dask worker has other code or library versions; install the same there"
+            return Result(ERROR, message=message)
+        return self._crew.run(replace(task, solver=self._luggage.moved(task.solver, self._folder)))
+
+
+def _run_there(outpost: str, task: Task) -> Result:
+    plugin = get_worker().plugins[outpost]
+    assert isinstance(plugin, _Outpost)
+    return plugin.run(task)
+
+
+@cache
+def _project_code() -> str:
+    return code_digest(PROJECT_ROOT, [*MODULES.values(), "bench.workers.execution"])

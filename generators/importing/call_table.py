@@ -1,0 +1,204 @@
+"""Calls from a table with a call a line, or from a demand matrix."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from generators.importing.graphs import RawGraph
+from generators.importing.numbers import is_number, number_reader
+from generators.importing.tables import ENDS, Line, Table, clean_name, parse_table
+from solvers.model import Call, InputError, Network
+from solvers.model.errors import listed, located, shown, unknown
+from solvers.model.limits import MOST_CALLS
+
+_EXTRAS = {
+    "weight": "weight demand value traffic volume bandwidth profit size amount capacity w",
+    "path": "path route",
+    "color": "color colour wavelength lambda channel",
+}
+_COLUMNS = ENDS | {role: frozenset(names.split()) for role, names in _EXTRAS.items()}
+_PATH_SEPARATORS = (r"-+>|→|>", ";", r"\|", ",", r"\s[-–]\s", r"\s+", "[-–]", "/")
+_NO_DEMAND = ("", "-", "–", "—")
+
+
+class Nodes:
+    """Finds a network's nodes by name, or by the file's ids where that cannot mislead."""
+
+    def __init__(self, network: Network, graph: RawGraph) -> None:
+        names = {id_: name for id_, name in graph.names().items() if name in network.node_ids}
+        self._found = {name: name for name in network.nodes}
+        if all(self._found.get(id_, name) == name for id_, name in names.items()):
+            self._found |= names
+        self._graph = graph
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._found
+
+    def __getitem__(self, name: str) -> str:
+        if name in self._found:
+            return self._found[name]
+        namesakes = [
+            shown(n) for i, n in self._graph.names().items() if self._graph.labels[i] == name
+        ]
+        if len(namesakes) > 1:
+            raise InputError(
+                f"several nodes are labelled {shown(name)}; use one of {listed(namesakes)}"
+            )
+        if namesakes:
+            raise InputError(f"{shown(name)} is not connected to the network; remove its calls")
+        raise unknown("node", name, list(dict.fromkeys(self._found.values()))[:10_000])
+
+
+@dataclass
+class CallList:
+    """The calls with their line numbers, and remarks on how the file was read."""
+
+    calls: list[Call] = field(default_factory=list)
+    lines: list[int] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
+
+    def add(self, line: Line, call: Call) -> None:
+        if len(self.calls) == MOST_CALLS:
+            raise InputError(f"has more calls than the limit of {MOST_CALLS:,}; split it")
+        self.calls.append(call)
+        self.lines.append(line.number)
+
+
+def parse_calls(text: str, nodes: Nodes, bidirected: bool) -> CallList:
+    table = parse_table(text, MOST_CALLS, nodes.__contains__)
+    if (start := _matrix_start(table, nodes)) is not None:
+        return _from_matrix(table, start, nodes, bidirected)
+    return _from_lines(table, nodes)
+
+
+def _from_lines(table: Table, nodes: Nodes) -> CallList:
+    found, header = CallList(), table.header(_COLUMNS, nodes.__contains__)
+    index, columns = header or (-1, {role: column for column, role in enumerate(_COLUMNS)})
+    titles = table.lines[index].cells if header else list(_COLUMNS)
+    if ignored := [
+        shown(t) for column, t in enumerate(titles) if t and column not in columns.values()
+    ]:
+        found.remarks.append(
+            f"ignored the columns {listed(ignored)}; known are {', '.join(_COLUMNS)}"
+        )
+    for line in table.lines[: max(index, 0)]:
+        if all(line.cell(columns[role]) in nodes for role in ENDS):
+            raise InputError(f"line {line.number}: a call stands above the header; move it below")
+    body = table.lines[index + 1 :]
+    weights = [(line.number, line.cell(columns.get("weight"))) for line in body]
+    number = number_reader(weights, table.delimiter)
+    if 0 < (blanks := sum(not text for _, text in weights)) < len(weights):
+        found.remarks.append(f"gave weight 1 to the {blanks} calls that have none")
+    for line in body:
+        with located(f"line {line.number}"):
+            source, target, weight, path, color = (
+                line.cell(columns.get(role)) for role in _COLUMNS
+            )
+            if len(line.cells) > len(titles):
+                raise InputError("has more cells than columns; quote cells that hold the delimiter")
+            if not header and line is body[0] and source not in nodes and target not in nodes:
+                raise InputError(
+                    f"{shown(table.delimiter.join(line.cells))} is neither a call nor a header; "
+                    "head the columns source and target, and name the network's nodes"
+                )
+            if color and not re.fullmatch(r"[0-9]{1,9}([.,]0+)?", color):
+                raise InputError(f"{shown(color)} is no colour; number the colours from 0")
+            call = Call(
+                nodes[source],
+                nodes[target],
+                number(weight) if weight else 1,
+                _path(path, nodes) if path else None,
+                int(re.split("[.,]", color)[0]) if color else None,
+            )
+            found.add(line, call)
+    return found
+
+
+def _path(text: str, nodes: Nodes) -> list[str]:
+    """Split by whichever separator gives the network's nodes."""
+    splits = [
+        [
+            clean_name(part.strip(" '\"")) if clean_name(part) not in nodes else clean_name(part)
+            for part in re.split(separator, inner)
+        ]
+        for inner in (text, text.strip("[]()"))
+        for separator in _PATH_SEPARATORS
+    ]
+    paths = {
+        tuple(nodes[part] for part in parts)
+        for parts in splits
+        if all(part in nodes for part in parts)
+    }
+    if len(paths) > 1:
+        raise InputError(f"the path {shown(text)} can be read in two ways; put > between its nodes")
+    nearest = max(splits, key=lambda parts: sum(part in nodes for part in parts))
+    with located(f"the path {shown(text)}"):
+        return list(paths.pop()) if paths else [nodes[part] for part in nearest]
+
+
+def _matrix_start(table: Table, nodes: Nodes) -> int | None:
+    """The index of a line of node names that has lines of a name and numbers below it."""
+    for index, (head, below) in enumerate(zip(table.lines[:20], table.lines[1:], strict=False)):
+        corner, *names = head.cells
+        if corner in nodes:
+            # With the corner left out, every other line is one cell longer.
+            is_head = all(
+                len(line.cells) == len(head.cells) + 1 for line in table.lines[index + 1 :]
+            )
+            if not (
+                is_head
+                and len(table.lines) - index > len(head.cells)
+                and all(name in nodes for name in names)
+            ):
+                return None
+        elif len(names) < 2 or 2 * sum(name in nodes for name in names) <= len(names):
+            continue
+        if all(cell in _NO_DEMAND or is_number(cell) for cell in below.cells[1:]):
+            return index
+    return None
+
+
+def _from_matrix(table: Table, start: int, nodes: Nodes, bidirected: bool) -> CallList:
+    found, demands = CallList(), {}
+    for line, source, target, demand in _matrix_entries(table, start, nodes):
+        if (source, target) in demands:
+            raise InputError(
+                f"line {line.number}: repeats the demand from {shown(source)} to {shown(target)}; "
+                "keep one"
+            )
+        demands[source, target] = (line, demand)
+    if loops := [shown(source) for source, target in demands if source == target]:
+        found.remarks.append(f"ignored the demands from a node to itself: {listed(loops)}")
+    sizes = {pair: demand for pair, (_, demand) in demands.items() if pair[0] != pair[1]}
+    is_symmetric = not bidirected and all(
+        sizes.get(pair[::-1]) == size for pair, size in sizes.items()
+    )
+    if is_symmetric and sizes:
+        found.remarks.append("the matrix is symmetric, so each pair became one undirected call")
+    done = set()
+    for pair, size in sizes.items():
+        if not (is_symmetric and pair[::-1] in done):
+            done.add(pair)
+            found.add(demands[pair][0], Call(*pair, size))
+    return found
+
+
+def _matrix_entries(
+    table: Table, start: int, nodes: Nodes
+) -> Iterator[tuple[Line, str, str, float]]:
+    head, body = table.lines[start], table.lines[start + 1 :]
+    with located(f"line {head.number}"):
+        targets = [nodes[name] for name in head.cells[head.cells[0] not in nodes :]]
+    cells = ((line.number, cell) for line in body for cell in line.cells[1:])
+    number = number_reader(cells, table.delimiter)
+    for line in body:
+        with located(f"line {line.number}"):
+            if len(line.cells) > len(targets) + 1:
+                raise InputError("has more cells than the matrix has columns; remove some")
+            source = nodes[line.cells[0]]
+            entries = [
+                (t, number(c))
+                for t, c in zip(targets, line.cells[1:], strict=False)
+                if c not in _NO_DEMAND
+            ]
+        yield from ((line, source, target, demand) for target, demand in entries if demand != 0)

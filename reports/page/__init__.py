@@ -1,0 +1,107 @@
+"""report.html: one file that needs no network."""
+
+import base64
+import json
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import jinja2
+import pandas as pd
+
+from reports.drawing.rendering import scene_svg
+from reports.drawing.scene import scene_of
+from reports.figures.chart import Chart, Looks
+from reports.ordering import by_direction, by_problem, by_solver
+from reports.page.headline import headline
+from reports.page.table_data import table_data
+from reports.summary import algorithm_table
+from reports.table import Table
+from reports.wording import span
+from solvers.model import Instance, Problem, Solution
+
+_MOST_FINDINGS = 50
+_MOST_DRAWN_NODES, _MOST_DRAWN_CALLS = 400, 400
+
+
+@dataclass(frozen=True)
+class Run:
+    """What the page needs besides the results. A row is named by instance, problem and solver."""
+
+    suite: Mapping[str, Any]
+    provenance: Mapping[str, Any]
+    started: str
+    missing_tasks: int
+    replay_command: Callable[[str, str, str], str]
+    solution: Callable[[str, str, str], tuple[Instance, Solution]]
+
+
+def page_text(
+    run: Run,
+    results: pd.DataFrame,
+    tables: Mapping[str, Table],
+    charts: Sequence[Chart],
+    looks: Looks,
+    figures: Path,
+) -> str:
+    def pictures(problem: str) -> list[tuple[Chart, str]]:
+        own = (chart for chart in charts if chart.problem == problem)
+        return [
+            (c, base64.b64encode((figures / f"{c.name}.png").read_bytes()).decode()) for c in own
+        ]
+
+    findings = results[results.finding != ""]
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    return environment.get_template("page.html").render(
+        run=run,
+        cards=headline(results, tables["theorems"]),
+        overview=tables["overview"],
+        tables=tables,
+        looks=looks,
+        finding_count=len(findings),
+        findings=[(row, _replay(run, row)) for _, row in findings.head(_MOST_FINDINGS).iterrows()],
+        problems=[
+            (
+                problem,
+                algorithm_table(rows),
+                pictures(problem),
+                list(_worst_cases(run, problem, rows)),
+            )
+            for problem, rows in by_problem(results)
+        ],
+        trend=pictures(""),
+        suite_text=json.dumps(run.suite, indent=1, ensure_ascii=False),
+        data=table_data(results),
+    )
+
+
+def _replay(run: Run, row: "pd.Series[Any]") -> str:
+    return run.replay_command(row.instance, row.problem, row.solver)
+
+
+def _worst_cases(run: Run, problem: Problem, results: pd.DataFrame) -> Iterator[dict[str, Any]]:
+    """By the ratio that is certain; of equals, the smallest instance."""
+    for solver, of_solver in by_solver(results[~results.exact & results.ratio_low.notna()]):
+        for direction, rows in by_direction(of_solver):
+            row = rows.sort_values(
+                ["ratio_low", "calls", "nodes"], ascending=[False, True, True]
+            ).iloc[0]
+            case = {
+                "solver": solver,
+                "direction": direction,
+                "row": row,
+                "replay": _replay(run, row),
+            }
+            case["ratio"] = span(row.ratio_low, row.ratio_high)
+            case["svg"], case["caption"] = "", "Too large to draw here: use the draw command."
+            if row.nodes <= _MOST_DRAWN_NODES and row.calls <= _MOST_DRAWN_CALLS:
+                scene = scene_of(*run.solution(row.instance, problem.value, solver))
+                case["svg"], case["caption"] = scene_svg(scene), scene.caption
+            yield case

@@ -1,0 +1,108 @@
+"""The harness is measured in a process of its own, as `python -m bench run` less the report."""
+
+import json
+import subprocess
+import sys
+
+import pytest
+
+from tests.support.measuring import ROOT
+from tests.support.runs import rows_of, suite_text
+
+DRIVER = """
+import json, resource, sys, time
+started = time.perf_counter()
+from bench import cli, export
+from bench.commands import run
+from bench.store import reading
+
+def export_only(folder):
+    with reading(folder) as store:
+        export.export_results(store, store.runs()[-1].number, folder)
+    return 0
+
+if sys.argv[1] == "no-report":
+    run._MOST_TASKS_REPORTED_IN_PLACE, run._publish_in_a_child = 0, export_only
+assert cli.main(["run", *sys.argv[2:]]) == 0
+memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+print(json.dumps({"seconds": time.perf_counter() - started, "memory": memory}))
+"""
+TINY_PROBLEMS = ["pp", "pc", "pcwpp", "medp", "mwedp", "medpwpp", "mwedpwpp"]
+TINY_SOLVERS = '["first-fit", "greedy-coloring", "two-phase"]'  # ten tasks an instance
+
+
+def measured(suite, out, *words, report=False):
+    command = [
+        sys.executable,
+        "-c",
+        DRIVER,
+        "report" if report else "no-report",
+        suite,
+        "--out",
+        out,
+    ]
+    ran = subprocess.run(
+        [*command, *words], cwd=ROOT, stdout=subprocess.PIPE, text=True, check=True
+    )
+    return json.loads(ran.stdout.splitlines()[-1])
+
+
+@pytest.fixture
+def tiny(write):
+    def suite(tasks):
+        top, grid = f"repetitions = {tasks // 10}", "set = {rings = 2, calls = 4}"
+        return write(f"{tasks}.toml", suite_text(TINY_SOLVERS, TINY_PROBLEMS, top, grid))
+
+    return suite
+
+
+def test_overhead_per_task(benchmark, target, tiny, tmp_path):
+    seconds = benchmark.pedantic(measured, (tiny(10_000), tmp_path, "--jobs", "1"))["seconds"]
+    rows = rows_of(tmp_path)
+    overhead = (seconds - sum(float(row["seconds"]) for row in rows)) / len(rows)
+    target("share of 3 ms", overhead / 0.003, most=1)
+
+
+def test_two_workers_against_one(benchmark, target, write, tmp_path):
+    grid = 'set = {rings = 100, calls = 1000, traffic = "local"}'
+    suite = write("s.toml", suite_text('["local-search"]', ["mwedp"], "repetitions = 50", grid))
+    two = benchmark.pedantic(measured, (suite, tmp_path / "two", "--jobs", "2"))
+    one = measured(suite, tmp_path / "one", "--jobs", "1")
+    target("times faster", one["seconds"] / two["seconds"], least=1.8)
+
+
+def test_rerunning_the_default_suite(benchmark, target, tmp_path):
+    first = measured("default", tmp_path)
+    again = benchmark.pedantic(measured, ("default", tmp_path))
+    target("share of the first time", again["seconds"] / first["seconds"], most=0.1)
+
+
+def test_the_parents_memory_is_flat(benchmark, target, tiny, tmp_path):
+    small = measured(tiny(10_000), tmp_path / "small", report=True)
+    large = benchmark.pedantic(measured, (tiny(100_000), tmp_path / "large"), {"report": True})
+    target("memory at 100,000 tasks over 10,000", large["memory"] / small["memory"], most=1.1)
+
+
+def test_compare_on_real_timings(benchmark, target, write, tmp_path):
+    """Same code beside a busy neighbour must pass; twice the work must fail."""
+    code = "import solvers\ndef solve(i, p):\n"
+    code += "    return [solvers.solve(i, p, 'cpsat') for _ in range({})][0]"
+    write("mine.py", code.format(1))
+    solvers = '["mine.py:solve", "first-fit", "cut-one-link", "ilp", "exact"]'
+    suite = write("s.toml", suite_text(solvers, ["medp"], "repetitions = 40", "set.calls = 30"))
+
+    def compare(new):
+        command = [sys.executable, "-m", "bench", "compare", tmp_path / "old", tmp_path / new]
+        return subprocess.run(command, cwd=ROOT).returncode
+
+    benchmark.pedantic(measured, (suite, tmp_path / "old"))
+    hogs = [subprocess.Popen([sys.executable, "-c", "while True: pass"]) for _ in range(3)]
+    try:
+        measured(suite, tmp_path / "noisy")
+    finally:
+        for hog in hogs:
+            hog.kill()
+            hog.wait()
+    write("mine.py", code.format(2))
+    measured(suite, tmp_path / "slow")
+    target("wrong verdicts", (compare("noisy") != 0) + (compare("slow") != 1), most=0)
