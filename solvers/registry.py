@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import lru_cache
 from importlib import import_module
 from typing import Any
 
@@ -54,6 +55,7 @@ class Configured:
         return self.solver.misfit(Request(instance, problem, self.options))
 
 
+@lru_cache
 def find_solver(label: str) -> Configured:
     """The solver that `label` names, as in `two-phase` or `cut-one-link[tree=greedy]`."""
     parts = re.fullmatch(r"\s*([^\[\]]+?)\s*(?:\[(.*)\])?\s*", label)

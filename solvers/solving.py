@@ -31,7 +31,6 @@ def solve(
         raise InputError(reason)
     instance.require(goal)
 
-    instance.legs  # noqa: B018 - shared by all solvers, so it is built outside the timing
     started = time.monotonic()
     request = Request(instance.without_answers(), goal, chosen.options, seed, started + time_limit)
     answer = chosen.solver.run(request)

@@ -10,8 +10,8 @@ from bench.cli import FINDING, FINE
 from bench.commands.generate import emit
 from bench.entrants import Entrant, find_entrant
 from bench.hunt.draft import Draft
-from bench.hunt.estimates import MOST_CALLS
 from bench.hunt.hunting import hunt, shrunk
+from bench.hunt.kernels import MOST_BITS
 from bench.hunt.quarry import Proven, Quarry
 from bench.measures import Measure, written
 from bench.optimum import Interval
@@ -79,15 +79,18 @@ def main(arguments: Namespace) -> int:
 
 def _quarry(arguments: Namespace, entrant: Entrant) -> Quarry:
     problem = Problem.named(arguments.problem)
+    bidirected = arguments.direction == "bidirected"
+    blank = Draft(bidirected, ((0, 1),)).instance()
+    if reason := entrant.misfit(blank, problem):
+        raise InputError(f"--solver: {reason}")
+    guarantee = entrant.guarantee(blank, problem)
+    is_exact = entrant.proves and guarantee is None
     fitting = [measure.value for measure in Measure if measure.suits(problem)]
     # An exact solver's ratio is always 1, so there the other measure is meant.
-    name = arguments.measure or fitting[-1 if entrant.label in ("exact", "ilp", "cpsat") else 0]
+    name = arguments.measure or fitting[-1 if is_exact else 0]
     if name not in fitting:
         raise InputError(f"--measure: {unknown(f'measure of {problem}', name, fitting)}")
-    quarry = Quarry(problem, entrant.spec, arguments.direction == "bidirected", Measure(name))
-    if reason := entrant.misfit(Draft(quarry.bidirected, ((0, 1),)).instance(), problem):
-        raise InputError(f"--solver: {reason}")
-    return quarry
+    return Quarry(problem, entrant.spec, bidirected, Measure(name), is_exact)
 
 
 def _start(file: str, quarry: Quarry) -> Draft:
@@ -96,11 +99,11 @@ def _start(file: str, quarry: Quarry) -> Draft:
         if quarry.measure is Measure.RECOVERABLE:
             raise InputError("cannot start a hunt for the share recoverable; leave --start out")
         if (
-            not 0 < len(instance.calls) <= MOST_CALLS
+            not 0 < len(instance.calls) <= MOST_BITS
             or instance.calls.weights.total() > 2**40 * instance.calls.weights.unit
         ):
             raise InputError(
-                f"is no start for a hunt; use 1 to {MOST_CALLS} calls with short weights"
+                f"is no start for a hunt; use 1 to {MOST_BITS} calls with short weights"
             )
         if instance.bidirected != quarry.bidirected:
             raise InputError(f"is {instance.direction}; give --direction {instance.direction}")

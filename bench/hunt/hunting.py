@@ -3,16 +3,18 @@
 import logging
 import time
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from random import Random
 
 import psutil
 
-from bench.hunt.annealing import Chain, Find, Stretch, anneal, new_chain
+from bench.hunt.annealing import DraftChain
 from bench.hunt.draft import Draft
 from bench.hunt.quarry import SECONDS_PER_SOLVE, Proven, Quarry
 from bench.hunt.shrinking import shrink
-from bench.measures import written
+from bench.hunt.stretch import Chain, Find, Stretch, advance
+from bench.hunt.tree_annealing import TreeChain
+from bench.measures import Measure, written
 from bench.tasks import Limits, Result
 from bench.workers.pool import Crew
 
@@ -40,12 +42,19 @@ class _Line:
     quarry: Quarry
     random: Random
     start: Draft | None
-    best: Find | None = field(default=None)
+    best: Find | None = None
 
     def next_chain(self) -> Chain:
+        quarry = self.quarry
+        if (
+            quarry.measure is Measure.RECOVERABLE
+            and quarry.is_exact
+            and not quarry.problem.weighted
+        ):
+            return TreeChain.fresh(quarry.bidirected, self.random)
         resumes = self.best is not None and self.random.random() < _RESUME_SHARE
-        return new_chain(
-            self.quarry, self.best.draft if self.best and resumes else self.start, self.random
+        return DraftChain.fresh(
+            quarry, self.best.draft if self.best and resumes else self.start, self.random
         )
 
 
@@ -56,8 +65,8 @@ def hunt(quarry: Quarry, seconds: float, seed: int, jobs: int, start: Draft | No
 
     def launch(line: _Line, chain: Chain) -> None:
         stretch = min(_SECONDS_PER_STRETCH, seconds - (time.monotonic() - started))
-        job = (quarry, chain, stretch)
-        running[threads.submit(crew.call, anneal, job, _limits(3 * SECONDS_PER_SOLVE))] = line
+        job = (chain, stretch)
+        running[threads.submit(crew.call, advance, job, _limits(3 * SECONDS_PER_SOLVE))] = line
 
     with ThreadPoolExecutor(jobs) as threads:
         try:
@@ -95,7 +104,7 @@ def shrunk(quarry: Quarry, draft: Draft) -> tuple[Draft, Proven] | Result:
 def _collect(stretch: Stretch, line: _Line, bag: Bag) -> None:
     bag.evaluations += stretch.evaluations
     if stretch.failure:
-        bag.failure, bag.culprit = stretch.failure, stretch.chain.draft
+        bag.failure, bag.culprit = stretch.failure, stretch.culprit
     if (find := stretch.best) is None:
         return
     if find.beats(line.best):

@@ -3,14 +3,14 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from bench.entrants import Entrant
 from bench.hunt.draft import Draft
-from bench.hunt.estimates import color_count, conflict_masks, heaviest_independent
+from bench.hunt.estimates import color_count, conflict_masks
+from bench.hunt.kernels import heaviest_independent
 from bench.measures import Measure, Value, quotient
 from bench.verifier import Verified, verify
 from bench.workers.execution import loaded_entrant
@@ -18,6 +18,7 @@ from generators.embedding import embed
 from solvers import solve
 from solvers.contract import Request
 from solvers.model import Instance, Problem
+from solvers.model.arrays import ints
 from solvers.model.solution import OPTIMAL, PackedCalls
 from solvers.recovery.shrinking import rerouted
 
@@ -45,17 +46,12 @@ class Quarry:
     solver: dict[str, Any]
     bidirected: bool
     measure: Measure
+    is_exact: bool
 
-    @cached_property
+    @property
     def entrant(self) -> Entrant:
         """For use in a worker only: this runs the user's code."""
         return loaded_entrant(self.solver)
-
-    @cached_property
-    def _is_exact(self) -> bool:
-        blank = Draft(self.bidirected, ((0, 1),)).instance()
-        guarantee = self.entrant.guarantee(blank, self.problem)
-        return self.entrant.proves and (guarantee is None or guarantee.ratio == 1)
 
     def instance(self, draft: Draft) -> Instance:
         """One fault a ring always leaves paths of load 2 in a tree, and all of those can arise.
@@ -74,10 +70,10 @@ class Quarry:
         )
 
     def estimate(self, draft: Draft, floor: int, count: int) -> Estimate:
-        """Scores divide by at least `floor`, which keeps a run from settling on tiny instances."""
+        """`floor` is a size to aim at, which keeps a run from settling on tiny instances."""
         weights = [route.weight if self.problem.weighted else 1 for route in draft.routes]
         if self.measure is Measure.RECOVERABLE:
-            return self._share(draft, weights, count)
+            return self._share(draft, weights, floor, count)
         instance = draft.instance()
         found, crowd = self._solve(instance, count)
         if not self.problem.maximises:
@@ -94,20 +90,25 @@ class Quarry:
             ]
         if not any(weights):
             return Estimate(Fraction(1), -1.0)
-        most, smooth = heaviest_independent(conflict_masks(edges), weights, _BASE)
+        most, smooth = heaviest_independent(ints(conflict_masks(edges)), ints(weights), _BASE)
         below = max(float(found.objective), floor * sum(weights) / len(weights))
         return Estimate(
             quotient(Fraction(most), found.objective), math.log((0.8 * most + 0.2 * smooth) / below)
         )
 
-    def _share(self, draft: Draft, weights: list[int], count: int) -> Estimate:
-        most, smooth = heaviest_independent(conflict_masks(draft.edges()), weights, _BASE)
+    def _share(self, draft: Draft, weights: list[int], floor: int, count: int) -> Estimate:
+        most, smooth = heaviest_independent(
+            ints(conflict_masks(draft.edges())), ints(weights), _BASE
+        )
         kept = Fraction(most)
         # An exact solver would only find `most` again, a thousand times more slowly.
-        if not self._is_exact:
+        if not self.is_exact:
             kept = self._solve(self.instance(draft), count)[0].objective
         smooth += float(kept) - most
-        return Estimate(-kept / sum(weights), math.log(sum(weights) / smooth))
+        # Calls missing up to the floor count as kept, or every run would end at the five-cycle.
+        padding = max(0, floor - len(weights)) * sum(weights) / len(weights)
+        score = math.log((sum(weights) + padding) / (smooth + 1.2 * padding))
+        return Estimate(-kept / sum(weights), score)
 
     def _least(self, draft: Draft, found: Verified) -> int:
         if self.measure is Measure.COLORS_PER_LOAD:

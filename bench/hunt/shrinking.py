@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from bench.hunt.draft import Draft
+from bench.hunt.estimates import conflict_masks
 from bench.hunt.quarry import Proven, Quarry
 from bench.tasks import SOLVING, TIMEOUT, Result
 from bench.workers.execution import failure_of
@@ -40,8 +41,13 @@ def shrink(
 
 
 def smaller_drafts(draft: Draft) -> Iterator[Draft]:
-    for index in range(len(draft.routes)):
-        yield draft.with_route(index)
+    # A find is often two copies of one idea, and no single call can leave either.
+    masks = conflict_masks(draft.edges())
+    for index, mask in enumerate(masks):
+        for group in dict.fromkeys((1 << index, mask | 1 << index, _component(masks, index))):
+            yield replace(
+                draft, routes=tuple(r for i, r in enumerate(draft.routes) if not group >> i & 1)
+            )
     merges = [*draft.blocks(), *map(set, draft.links)]
     yield from filter(None, map(draft.contracted, merges))
     for fault in draft.faults:
@@ -51,3 +57,12 @@ def smaller_drafts(draft: Draft) -> Iterator[Draft]:
             yield draft.with_route(index, route._replace(path=path))
         for weight in sorted({1, route.weight // 2, route.weight - 1} - {0, route.weight}):
             yield draft.with_route(index, route._replace(weight=weight))
+
+
+def _component(masks: list[int], index: int) -> int:
+    reached, before = 1 << index, 0
+    while reached != before:
+        before = reached
+        for other, mask in enumerate(masks):
+            reached |= mask * (reached >> other & 1)
+    return reached

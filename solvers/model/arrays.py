@@ -25,7 +25,10 @@ def freeze(*arrays: NDArray[Any]) -> None:
 
 def offsets_of(lengths: ArrayLike) -> Ints:
     """Where each row starts when rows of these lengths lie end to end, and where the last ends."""
-    return ints(np.concatenate(([0], np.cumsum(ints(lengths)))))
+    counts = ints(lengths)
+    offsets = np.zeros(len(counts) + 1, np.int64)
+    counts.cumsum(out=offsets[1:])
+    return offsets
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +64,7 @@ class Ragged:
 
     @property
     def lengths(self) -> Ints:
-        return np.diff(self.offsets)
+        return self.offsets[1:] - self.offsets[:-1]
 
     @property
     def owners(self) -> Ints:
@@ -70,9 +73,10 @@ class Ragged:
 
     def take(self, rows: Ints) -> "Ragged":
         """The given rows, in the given order."""
-        lengths = self.lengths[rows]
+        starts = self.offsets[rows]
+        lengths = self.offsets[rows + 1] - starts
         offsets = offsets_of(lengths)
-        shift = np.repeat(self.offsets[rows] - offsets[:-1], lengths)
+        shift = (starts - offsets[:-1]).repeat(lengths)
         return Ragged(offsets, self.values[shift + np.arange(offsets[-1])])
 
     def filled_from(self, other: "Ragged") -> "Ragged":

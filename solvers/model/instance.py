@@ -4,7 +4,6 @@ import copy
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
-from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
@@ -51,20 +50,13 @@ class Instance:
         self.known = _known_optima(known or {})
         self.meta = dict(meta or {})
         self._refuse_loops()
-        self._refuse_broken_paths()
+        self.legs = Legs.between(network, calls.sources, calls.targets)
+        self.given_sides = self._checked_sides()
 
     @property
     def faults(self) -> list[tuple[str, str]]:
         nodes = self.network.nodes
         return [(nodes[a], nodes[b]) for a, b in self.network.ends[self.faulty_links].tolist()]
-
-    @cached_property
-    def legs(self) -> Legs:
-        return Legs.between(self.network, self.calls.sources, self.calls.targets)
-
-    @cached_property
-    def given_sides(self) -> Ints:
-        return sides_along(self.legs, self.calls.paths)
 
     @property
     def given_colors(self) -> Ints:
@@ -106,23 +98,15 @@ class Instance:
                 "give it two different nodes, or remove it"
             )
 
-    def _refuse_broken_paths(self) -> None:
-        given = self.calls.paths
-        if not len(given.values):
-            return
-        # A node list is a path exactly if walking its sides gives the list back.
-        walked = self.routing(self.given_sides).paths
-        broken = (given.lengths > 0) & (given.lengths != walked.lengths)
-        alike = np.flatnonzero(given.lengths == walked.lengths)
-        expected = walked.take(alike)
-        differs = np.flatnonzero(given.take(alike).values != expected.values)
-        broken[alike[np.searchsorted(expected.offsets, differs, side="right") - 1]] = True
-        if broken.any():
-            index = int(np.argmax(broken))
+    def _checked_sides(self) -> Ints:
+        sides, broken = sides_along(self.legs, self.calls.paths)
+        if broken >= 0:
             raise InputError(
-                f"calls[{index}].path: {self._flaw(self.calls[index])}; "
+                f"calls[{broken}].path: {self._flaw(self.calls[broken])}; "
                 "list each node once, along links, from source to target"
             )
+        freeze(sides)
+        return sides
 
     def _flaw(self, call: Call) -> str:
         path, network = list(call.path or ()), self.network

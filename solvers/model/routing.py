@@ -67,15 +67,14 @@ class Routing:
         return int(self.loads().max())
 
 
-def sides_along(legs: Legs, paths: Ragged) -> Ints:
-    """The sides that `paths` take, judged by the first step in each block. Checks nothing."""
+def sides_along(legs: Legs, paths: Ragged) -> tuple[Ints, int]:
+    """The sides that `paths` take, and the first call whose node list is no path, or -1.
+
+    A call with an empty list gets the forward side, or a bridge's only one.
+    """
     blocks = legs.network.blocks
-    forward_next = blocks.values[blocks.offsets[legs.block] + (legs.entry + 1) % legs.size]
-    forward_lengths = (legs.exit - legs.entry) % legs.size
-    wanted = _sides(
-        legs.offsets, forward_next, forward_lengths, legs.size, paths.offsets, paths.values
-    )
-    return legs.sides_where_free(wanted)
+    places = (legs.offsets, legs.block, legs.entry, legs.exit)
+    return _sides(blocks.offsets, blocks.values, *places, paths.offsets, paths.values)
 
 
 @kernel
@@ -123,18 +122,31 @@ def _nodes(
 
 @kernel
 def _sides(
+    starts: Ints,
+    ring_nodes: Ints,
     offsets: Ints,
-    forward_next: Ints,
-    forward_lengths: Ints,
-    sizes: Ints,
+    block: Ints,
+    entry: Ints,
+    leave: Ints,
     path_offsets: Ints,
     nodes: Ints,
-) -> Ints:
-    sides = np.zeros(len(sizes), np.int64)
+) -> tuple[Ints, int]:
+    sides = np.zeros(len(block), np.int64)
     for call in range(len(offsets) - 1):
-        at = path_offsets[call]
+        at, end = path_offsets[call], path_offsets[call + 1]
         for leg in range(offsets[call], offsets[call + 1]):
-            if at + 1 < path_offsets[call + 1] and nodes[at + 1] != forward_next[leg]:
+            first, position = starts[block[leg]], entry[leg]
+            size = starts[block[leg] + 1] - first
+            if size == 2:
+                sides[leg] = position
+            elif at + 1 < end and nodes[at + 1] != ring_nodes[first + (position + 1) % size]:
                 sides[leg] = 1
-            at += sizes[leg] - forward_lengths[leg] if sides[leg] else forward_lengths[leg]
-    return sides
+            while at < end:
+                if nodes[at] != ring_nodes[first + position]:
+                    return sides, call
+                if position == leave[leg]:
+                    break
+                at, position = at + 1, (position + 1 - 2 * sides[leg]) % size
+        if end > path_offsets[call] and at != end - 1:
+            return sides, call
+    return sides, -1
