@@ -7,6 +7,7 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 from importlib import import_module
 from types import FrameType
 
@@ -54,16 +55,15 @@ def _interrupt(number: int, frame: FrameType | None) -> None:
     raise KeyboardInterrupt
 
 
-class _Formatter(logging.Formatter):
-    def format(self, record: logging.LogRecord) -> str:
+class _StandardError(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
         level = f"{record.levelname.lower()}: " if record.levelno > logging.INFO else ""
-        return level + record.getMessage()
+        with suppress(OSError):  # a full disk or a closed terminal must not end a run
+            print(level + record.getMessage(), file=sys.stderr, flush=True)
 
 
 def _log_to_standard_error() -> None:
-    handler = logging.StreamHandler(sys.stderr)
-    handler.setFormatter(_Formatter())
     for package in ("bench", "generators", "reports", "solvers"):
         logger = logging.getLogger(package)
-        logger.handlers = [handler]
+        logger.handlers = [_StandardError()]
         logger.setLevel(logging.INFO)

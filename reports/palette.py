@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import chain, cycle
+from itertools import cycle
 
 # From Okabe and Ito's and Paul Tol's palettes for colour-blind readers. No palette keeps this
 # many apart, so markers differ too.
@@ -22,8 +22,14 @@ class Look:
 def looks_for(solvers: Iterable[str], built_in: Sequence[str]) -> dict[str, Look]:
     """A built-in solver looks the same in every run. Others take the looks that are left."""
     present = sorted(set(solvers))
-    looks = [Look(*look) for look in zip(COLORS, cycle(_MARKERS))]
+    looks = [
+        Look(COLORS[i % len(COLORS)], _MARKERS[i % len(_MARKERS)])
+        for i in range(len(COLORS) * len(_MARKERS))
+    ]
     fixed = {name: look for name, look in zip(built_in, looks, strict=False) if name in present}
+    used = {look.color for look in fixed.values()}
     free = [look for look in looks if look not in fixed.values()]
-    spare = chain(free, map(Look, cycle(COLORS), cycle(_MARKERS[::-1])))
+    spare = cycle(
+        sorted(free[: len(COLORS)], key=lambda look: look.color in used) + free[len(COLORS) :]
+    )
     return {name: fixed.get(name) or next(spare) for name in present}

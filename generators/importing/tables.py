@@ -17,9 +17,9 @@ _SAMPLE_LINES = 200
 
 _ENDS = {
     "source": "source src from origin start sender tail sourcenode fromnode sourceid node1 nodea "
-    "aend enda sitea u s a",
+    "aend enda sitea u s",
     "target": "target dst dest destination to end sink receiver head tgt targetnode tonode "
-    "destinationnode targetid node2 nodeb zend endb siteb v t b z",
+    "destinationnode targetid node2 nodeb zend endb siteb v t",
 }
 ENDS = {role: frozenset(names.split()) for role, names in _ENDS.items()}
 
