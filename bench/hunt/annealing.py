@@ -29,10 +29,13 @@ class DraftChain:
     done: int = 0
 
     @classmethod
-    def fresh(cls, quarry: Quarry, start: Draft | None, random: Random) -> "DraftChain":
-        """Sizes and temperatures are drawn, since what works differs from solver to solver."""
+    def fresh(cls, quarry: Quarry, start: Draft | None, random: Random, age: int) -> "DraftChain":
+        """Sizes and temperatures are drawn, since what works differs from solver to solver.
+
+        Runs get longer with `age`, the number before them, so a slow solver also sees variety.
+        """
         space, floor = _space(quarry, random)
-        heat, length = random.choice((0.02, 0.04, 0.08)), random.choice((3000, 10_000, 20_000))
+        heat, length = random.choice((0.02, 0.04, 0.08)), 500 * (2 + min(age, 60))
         if quarry.measure is Measure.RECOVERABLE:
             heat, length = heat / 8, 3 * length
         if start is None:

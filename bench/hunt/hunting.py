@@ -43,6 +43,7 @@ class _Line:
     random: Random
     start: Draft | None
     best: Find | None = None
+    age: int = 0
 
     def next_chain(self) -> Chain:
         quarry = self.quarry
@@ -53,9 +54,9 @@ class _Line:
         ):
             return TreeChain.fresh(quarry.bidirected, self.random)
         resumes = self.best is not None and self.random.random() < _RESUME_SHARE
-        return DraftChain.fresh(
-            quarry, self.best.draft if self.best and resumes else self.start, self.random
-        )
+        start = self.best.draft if self.best and resumes else self.start
+        self.age += 1
+        return DraftChain.fresh(quarry, start, self.random, self.age)
 
 
 def hunt(quarry: Quarry, seconds: float, seed: int, jobs: int, start: Draft | None) -> Bag:

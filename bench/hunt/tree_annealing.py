@@ -15,7 +15,7 @@ from bench.tasks import SOLVING
 from solvers.model.arrays import Ints, ints
 
 # Counts of paths at which one disjoint path fewer would give a share below 2/5.
-_COUNTS = (8, 11, 13, 13, 16, 18, 19, 21, 21, 24, 26, 29)
+_COUNTS = (8, 11, 13, 13, 13, 13, 13, 16, 18, 19, 21, 24, 26)
 _STEPS = 20_000
 _HOT, _COLD = 0.07, 0.02
 

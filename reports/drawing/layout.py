@@ -38,8 +38,19 @@ class _Block:
     radius: float
     angles: list[float]
     outline: Points
+    occupied: tuple[float, float] = (0.0, 0.0)  # the angles between which its nodes' shapes lie
     stem: float = 0.0
     turn: float = 0.0
+
+
+def centred(network: Network) -> Network:
+    """The same network with its root in the middle, from where it spreads most evenly."""
+    below = np.ones(len(network.nodes), np.int64)
+    for nodes in map(network.blocks.__getitem__, reversed(range(len(network.blocks)))):
+        below[nodes[0]] += below[nodes[1:]].sum()
+    middle = network.nodes[int(np.where(2 * below > len(below), below, len(below) + 1).argmin())]
+    links = sorted(network.links, key=lambda link: middle not in link)
+    return Network([links[0] if links[0][0] == middle else links[0][::-1], *links[1:]])
 
 
 def layout_of(network: Network) -> Layout:
@@ -72,7 +83,9 @@ def _block(shapes: list[Points]) -> _Block:
     least = max(0.75, size / (2 * math.pi))
     radius, angles = _fan(shapes, 2 * math.pi * (size - 1) / size, least)
     placed = [(shape + radius) * cmath.exp(1j * a) for shape, a in zip(shapes, angles, strict=True)]
-    return _Block(radius, angles, _outline([radius * _DIRECTIONS, *placed]) + radius)
+    first, last = (np.angle(shapes[end] + radius) * (shapes[end] is not _NODE) for end in (0, -1))
+    occupied = (angles[0] + first.min(), angles[-1] + last.max())
+    return _Block(radius, angles, _outline([radius * _DIRECTIONS, *placed]) + radius, occupied)
 
 
 def _centre(block: _Block) -> float:
@@ -130,15 +143,20 @@ def _curves(block: _Block) -> list[Points]:
     if not block.radius:
         return [np.linspace(0j, centre, 9)]
     # A stem leaves the circle along a tangent, but never inside a sector that belongs to a node.
-    size = len(block.angles) + 1
-    leaving = max(math.pi - math.acos(block.radius / centre), math.pi * (size - 1) / size)
-    stops = [-leaving, *block.angles, leaving]
-    stops[0], stops[-1] = min(stops[:2]), max(stops[-2:])
+    tangent = math.pi - math.acos(block.radius / centre)
+    stops = [min(-tangent, block.occupied[0]), *block.angles, max(tangent, block.occupied[1])]
     curves = [
         centre + block.radius * np.exp(1j * np.linspace(start, end, 13))
         for start, end in pairwise(stops)
     ]
     if block.stem:
-        curves[0] = np.concatenate((np.linspace(0j, curves[0][0], 6)[:-1], curves[0]))
-        curves[-1] = np.concatenate((curves[-1], np.linspace(curves[-1][-1], 0j, 6)[1:]))
+        curves[0] = resampled(np.append(0, curves[0]), 0, 25)
+        curves[-1] = resampled(np.append(curves[-1], 0), 0, 25)
     return curves
+
+
+def resampled(curve: Points, margin: float, count: int) -> Points:
+    """Points at equal distances along a curve, leaving out `margin` at both ends."""
+    along = np.concatenate(([0], np.cumsum(abs(np.diff(curve)))))
+    points: Points = np.interp(np.linspace(margin, along[-1] - margin, count), along, curve)
+    return points

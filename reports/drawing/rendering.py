@@ -97,4 +97,16 @@ def _labels(scene: Scene) -> list[tuple[complex, str]]:
     if len(scene.names) > _MOST_LABELS:
         return []
     names = (n if len(n) <= _LONGEST_LABEL else f"{n[: _LONGEST_LABEL - 1]}…" for n in scene.names)
-    return list(zip((scene.nodes + _LABEL_OFFSET).tolist(), names, strict=True))
+    placed: list[tuple[complex, str]] = []
+
+    def clashes(place: complex, name: str) -> int:
+        return sum(
+            abs((place - other).imag) < _FONT_SIZE
+            and abs((place - other).real) < 0.31 * _FONT_SIZE * (len(name) + len(text))
+            for other, text in placed
+        )
+
+    for node, name in zip(scene.nodes.tolist(), names, strict=True):
+        above, below = node + _LABEL_OFFSET, node - 1.1 * _LABEL_OFFSET
+        placed.append((below if clashes(below, name) < clashes(above, name) else above, name))
+    return placed

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from reports.drawing.layout import Layout, Points, layout_of
+from reports.drawing.layout import Layout, Points, centred, layout_of, resampled
 from reports.palette import COLORS
 from solvers.model import InputError, Instance, Network, Problem, Solution
 
@@ -44,7 +44,7 @@ class Scene:
 
 @dataclass(frozen=True)
 class _Trace:
-    path: list[int]
+    path: Sequence[str]
     color: str
     dashed: bool = False
 
@@ -57,6 +57,7 @@ def scene_of(instance: Instance, solution: Solution | None = None) -> Scene:
             f"is too large to draw; keep to {MOST_NODES:,} nodes and {MOST_HOPS:,} legs"
         )
     traces, caption = _traces(instance, solution)
+    network = centred(network)
     layout = _widest(layout_of(network))
     scene = Scene(instance.name, caption, layout.nodes, network.nodes)
     hops = [[_hop(network, a, b) for a, b in pairwise(trace.path)] for trace in traces]
@@ -77,7 +78,7 @@ def scene_of(instance: Instance, solution: Solution | None = None) -> Scene:
         )
         scene.strokes += _ends(points, trace.color, lane, instance.bidirected)
     if solution is None or Problem(solution.problem).recovers:
-        for slot in network.link_slot[instance.faulty_links].tolist():
+        for slot, _ in (_hop(network, *fault) for fault in instance.faults):
             middle = layout.curves[slot][len(layout.curves[slot]) // 2]
             for arm in (0.14 + 0.14j, 0.14 - 0.14j):
                 scene.strokes.append(Stroke(np.array([middle - arm, middle + arm]), _FAULT, 0.06))
@@ -86,15 +87,15 @@ def scene_of(instance: Instance, solution: Solution | None = None) -> Scene:
 
 
 def _traces(instance: Instance, solution: Solution | None) -> tuple[list[_Trace], str]:
-    calls, ids = instance.calls, instance.network.node_ids
-    plain = [path.tolist() for path in instance.given_or_shortest_paths()]
+    calls, names = instance.calls, instance.network.nodes
+    plain = [[names[node] for node in path] for path in instance.given_or_shortest_paths()]
     if solution is None:
         paths, colors = dict(enumerate(plain)), dict(enumerate(instance.given_colors.tolist()))
         caption = f"{len(calls)} calls" + ", on shortest routes where none is given" * (
             0 in calls.paths.lengths
         )
     else:
-        paths = {call.index: [ids[node] for node in call.path] for call in solution.calls}
+        paths = {call.index: list(call.path) for call in solution.calls}
         colors = {call.index: call.color or 0 for call in solution.calls}
         author = " by ".join(filter(None, (solution.problem, solution.solver)))
         caption = f"{author}: {len(paths)} of {len(calls)} calls served"
@@ -118,8 +119,9 @@ def _traces(instance: Instance, solution: Solution | None) -> tuple[list[_Trace]
     return traces + rejected, caption + " Dashed calls are rejected." * bool(rejected)
 
 
-def _hop(network: Network, a: int, b: int) -> tuple[int, int]:
+def _hop(network: Network, start: str, end: str) -> tuple[int, int]:
     """The slot between two nodes, and 1 if this is its forward direction, or else -1."""
+    a, b = network.node_ids[start], network.node_ids[end]
     slot = int(network.link_slot[network.link_between(a, b)])
     return slot, 1 if network.blocks.values[slot] == a else -1
 
@@ -132,8 +134,7 @@ def _widest(layout: Layout) -> Layout:
 
 def _beside(curve: Points, offset: float) -> Points:
     """A parallel curve that stops short of the nodes, so that a path's ends stand out."""
-    along = np.concatenate(([0], np.cumsum(abs(np.diff(curve)))))
-    even: Points = np.interp(np.linspace(0.17, along[-1] - 0.17, 12), along, curve)
+    even = resampled(curve, 0.17, len(curve))
     tangents = np.gradient(even)
     shifted: Points = even + 1j * offset * tangents / abs(tangents)
     return shifted

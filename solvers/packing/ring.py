@@ -26,6 +26,7 @@ Floats = NDArray[np.float64]
 _TOLERANCE = 1e-6
 _LINKS_PER_ROUND = 24
 _INFEASIBLE = 2
+_MOST_ENUMERATED = 10_000  # routings times links
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +67,8 @@ def route_ring(ring: Ring, limit: int) -> tuple[Ints, int]:
     No routing within that load uses fewer links in total. Only links seen overloaded enter the
     programs, and only the arcs whose short side crosses one, so a huge ring costs little more.
     """
+    if ring.size * math.prod((ring.counts[:20] + 1).tolist()) <= _MOST_ENUMERATED:
+        return _best_of_all(ring, limit)
     backward, links = ring.shortest, ints([])
     while (loads := ring.loads(backward)).max() > limit:
         overloaded = np.flatnonzero(loads > limit)
@@ -78,6 +81,16 @@ def route_ring(ring: Ring, limit: int) -> tuple[Ints, int]:
             limit = max(limit + 1, program.fractional_load)
         backward = found
     return backward, limit
+
+
+def _best_of_all(ring: Ring, limit: int) -> tuple[Ints, int]:
+    """For a handful of calls, trying every routing is quicker than setting up one program."""
+    routings = np.indices(ring.counts + 1).reshape(len(ring.counts), -1).T
+    crosses = ints((np.arange(ring.size)[:, None] - ring.starts) % ring.size < ring.lengths).T
+    both = ((ring.counts - routings) @ crosses, routings @ (1 - crosses))
+    loads = np.maximum((np.maximum if ring.bidirected else np.add)(*both).max(axis=1), limit)
+    best = np.lexsort((routings @ (ring.size - 2 * ring.lengths), loads))[0]
+    return routings[best], int(loads[best])
 
 
 class _Program:

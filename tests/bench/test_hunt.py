@@ -80,7 +80,7 @@ def test_the_quick_optima_match_brute_force(seed):
 )
 def test_an_estimate_is_never_worse_than_the_proven_value(problem, solver, measure):
     hunted = quarry(problem, solver, True, measure)
-    space = DraftChain.fresh(hunted, None, Random(0)).space
+    space = DraftChain.fresh(hunted, None, Random(0), 0).space
     for draft in list(drafts(space, True, 400))[::20]:
         proven = hunted.prove(hunted.instance(draft))
         assert hunted.estimate(draft, 1, 1).badness <= hunted.measure.badness(proven.value)

@@ -14,6 +14,13 @@ def total_length(solution):
     return sum(len(call.path) - 1 for call in solution.calls)
 
 
+@pytest.fixture(params=["programs", "enumeration"])
+def method(request, monkeypatch):
+    if request.param == "programs":
+        monkeypatch.setattr("solvers.packing.ring._MOST_ENUMERATED", 0)
+
+
+@pytest.mark.usefixtures("method")
 @settings(max_examples=150)
 @given(instances(blocks=2, sizes=(2, 4, 5, 7, 9), calls=7))
 def test_no_routing_has_less_load_or_at_that_load_fewer_links(instance):
