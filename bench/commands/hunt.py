@@ -12,7 +12,7 @@ from bench.entrants import Entrant, find_entrant
 from bench.hunt.draft import Draft
 from bench.hunt.hunting import hunt, shrunk
 from bench.hunt.kernels import MOST_BITS
-from bench.hunt.quarry import Proven, Quarry
+from bench.hunt.quarry import SECONDS_PER_SOLVE, Proven, Quarry
 from bench.measures import Measure, written
 from bench.optimum import Interval
 from bench.tasks import Result
@@ -49,7 +49,8 @@ def main(arguments: Namespace) -> int:
             emit(instance, arguments.output)
         return FINDING
 
-    outcome = shrunk(quarry, bag.best.draft)
+    # The search only estimates optima, so it may have undervalued the start.
+    outcome = shrunk(quarry, [bag.best.draft, *filter(None, [start])])
     if isinstance(outcome, Result):
         _log.error(
             "shrinking failed, so the find is unproven: %s: %s", outcome.status, outcome.message
@@ -109,6 +110,11 @@ def _start(file: str, quarry: Quarry) -> Draft:
             raise InputError(f"is {instance.direction}; give --direction {instance.direction}")
         draft = Draft.of(instance)
         draft.instance().require(quarry.problem)
+    if not quarry.problem.recovers:
+        # A draft's paths are its guess at optimal routes.
+        for call in solve(instance, quarry.problem, time_limit=SECONDS_PER_SOLVE).calls:
+            path = tuple(instance.network.node_ids[node] for node in call.path)
+            draft = draft.with_route(call.index, draft.routes[call.index]._replace(path=path))
     return draft
 
 

@@ -94,10 +94,10 @@ def hunt(quarry: Quarry, seconds: float, seed: int, jobs: int, start: Draft | No
     return bag
 
 
-def shrunk(quarry: Quarry, draft: Draft) -> tuple[Draft, Proven] | Result:
+def shrunk(quarry: Quarry, drafts: list[Draft]) -> tuple[Draft, Proven] | Result:
     crew = Crew()
     try:
-        return crew.call(shrink, (quarry, draft), _limits(6 * SECONDS_PER_SOLVE))
+        return crew.call(shrink, (quarry, drafts), _limits(6 * SECONDS_PER_SOLVE))
     finally:
         crew.dismiss()
 

@@ -12,10 +12,13 @@ from solvers.contract import TooLargeError
 
 
 def shrink(
-    job: tuple[Quarry, Draft], announce: Callable[[str], None]
+    job: tuple[Quarry, list[Draft]], announce: Callable[[str], None]
 ) -> tuple[Draft, Proven] | Result:
-    """Until no call, ring, link, fault or path end can go, as judged by proven optima."""
-    quarry, draft = job
+    """Until no call, ring, link, fault or path end can go, as judged by proven optima.
+
+    It starts from the worst of the job's drafts.
+    """
+    quarry, drafts = job
 
     def proven(candidate: Draft) -> Proven | None:
         announce(SOLVING)
@@ -25,9 +28,10 @@ def shrink(
             return None
 
     try:
-        if (best := proven(draft)) is None:
-            return Result(TIMEOUT, message="the optimum of the find could not be proven in time")
         badness, skipped, failures = quarry.measure.badness, 0, 0
+        if not (finds := [(draft, trial) for draft in drafts if (trial := proven(draft))]):
+            return Result(TIMEOUT, message="the optimum of the find could not be proven in time")
+        draft, best = max(finds, key=lambda find: badness(find[1].value))
         # Going round in a circle spares trying the same hopeless steps after every success.
         while failures < len(candidates := list(smaller_drafts(draft))):
             candidate = candidates[skipped % len(candidates)]

@@ -113,7 +113,11 @@ def text_at(fields: Mapping[str, Any], key: str, default: str = "") -> str:
 def check_format(document: object, newest: int) -> None:
     """Run this first: a newer format may well have keys that are unknown here."""
     version = mapping_of(document).get("format", newest)
-    if isinstance(version, bool) or version not in range(1, newest + 1):
+    if isinstance(version, str | bool):
+        raise InputError(
+            f"format: {shown(version)} is not a number; write {newest}, without quotes"
+        )
+    if version not in range(1, newest + 1):
         raise InputError(
             f"format: {shown(version)} is unknown to this release, which reads format {newest}; "
             "correct it, or upgrade ringbench if a newer release wrote the file"

@@ -25,6 +25,8 @@ _MARKS = (
 # A declared UTF is no help: such a file has either a mark, or been saved as something else since.
 _XML_ENCODING = re.compile(rb"<\?xml[^>]*encoding=[\"'](?!utf)([\w-]+)", re.IGNORECASE)
 
+_UTF8_LETTER = re.compile(rb"[\xc3-\xc5\xce-\xd1][\x80-\xbf]|[\xe2-\xef][\x80-\xbf]{2}")
+
 FilePath = str | os.PathLike[str]
 
 
@@ -58,7 +60,8 @@ def _decode(data: bytes, path: FilePath) -> str:
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
     try:
-        if encoding is None:
+        # With any UTF-8 letter in it, this is a damaged UTF-8 file, which Windows-1252 would garble.
+        if encoding is None and not _UTF8_LETTER.search(data):
             text = data.decode("cp1252")
             _log.warning(
                 "%s: line %d is not UTF-8, so the file is read as Windows-1252; "

@@ -1,15 +1,17 @@
 """Calls from a table with a call a line, or from a demand matrix."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from generators.importing.graphs import RawGraph
-from generators.importing.numbers import is_number, number_reader
-from generators.importing.tables import ENDS, Line, Table, clean_name, parse_table
+from generators.importing.numbers import number_reader
+from generators.importing.tables import ENDS, Line, Table, parse_table
 from solvers.model import Call, InputError, Network
 from solvers.model.errors import listed, located, shown, unknown
 from solvers.model.limits import MOST_CALLS
+from solvers.model.network import clean_name
 
 _EXTRAS = {
     "weight": "weight demand value traffic volume bandwidth profit size amount capacity w",
@@ -18,25 +20,30 @@ _EXTRAS = {
 }
 _COLUMNS = ENDS | {role: frozenset(names.split()) for role, names in _EXTRAS.items()}
 _PATH_SEPARATORS = (r"-+>|→|>", ";", r"\|", ",", r"\s[-–]\s", r"\s+", "[-–]", "/")
+_MOST_TITLE_LINES = 20
 _NO_DEMAND = ("", "-", "–", "—")
 
 
 class Nodes:
-    """Finds a network's nodes by name, or by the file's ids where that cannot mislead."""
+    """Finds a network's nodes by name, or where that cannot mislead, by id or in any case."""
 
     def __init__(self, network: Network, graph: RawGraph) -> None:
         names = {id_: name for id_, name in graph.names().items() if name in network.node_ids}
         self._found = {name: name for name in network.nodes}
         if all(self._found.get(id_, name) == name for id_, name in names.items()):
             self._found |= names
+        uses = Counter(name.casefold() for name in graph.names().values())
+        self._folded = {n.casefold(): n for n in network.nodes if uses[n.casefold()] == 1}
         self._graph = graph
 
     def __contains__(self, name: str) -> bool:
-        return name in self._found
+        return name in self._found or name.casefold() in self._folded
 
     def __getitem__(self, name: str) -> str:
-        if name in self._found:
-            return self._found[name]
+        if name in self:
+            return self._found.get(name) or self._folded[name.casefold()]
+        if not name:
+            raise InputError("a node's cell is empty; fill it in, or remove the line")
         namesakes = [
             shown(n) for i, n in self._graph.names().items() if self._graph.labels[i] == name
         ]
@@ -137,23 +144,23 @@ def _path(text: str, nodes: Nodes) -> list[str]:
 
 
 def _matrix_start(table: Table, nodes: Nodes) -> int | None:
-    """The index of a line of node names that has lines of a name and numbers below it."""
-    for index, (head, below) in enumerate(zip(table.lines[:20], table.lines[1:], strict=False)):
-        corner, *names = head.cells
-        if corner in nodes:
-            # With the corner left out, every other line is one cell longer.
-            is_head = all(
-                len(line.cells) == len(head.cells) + 1 for line in table.lines[index + 1 :]
-            )
-            if not (
-                is_head
-                and len(table.lines) - index > len(head.cells)
-                and all(name in nodes for name in names)
-            ):
-                return None
-        elif len(names) < 2 or 2 * sum(name in nodes for name in names) <= len(names):
+    """The index of a matrix's line of node names.
+
+    With numbered nodes a list of calls can look alike, so unless its corner is blank, a matrix
+    must have just one row for each of its columns.
+    """
+    for index, head in enumerate(table.lines[:_MOST_TITLE_LINES]):
+        corner, body = head.cells[0], table.lines[index + 1 :]
+        names = head.cells[corner not in nodes :]
+        if len(names) < 2 or not any(name in nodes for name in names):
             continue
-        if all(cell in _NO_DEMAND or is_number(cell) for cell in below.cells[1:]):
+        if not corner:
+            return index
+        labels = sorted(line.cells[0].casefold() for line in body[: len(names) + 1])
+        is_square = labels == sorted(name.casefold() for name in names)
+        if is_square and (
+            corner not in nodes or all(len(line.cells) > len(names) for line in body)
+        ):
             return index
     return None
 

@@ -1,16 +1,16 @@
 """A graph as a file has it, and the way from there to a network."""
 
+import unicodedata
 from collections import Counter
 from dataclasses import dataclass, field
 
 import networkx as nx
 
 from generators.importing.extraction import extract_rings
-from generators.importing.tables import clean_name
 from solvers.model import InputError, Network
 from solvers.model.errors import listed, shown
 from solvers.model.limits import MOST_LINKS, MOST_NODES
-from solvers.model.network import MeshError
+from solvers.model.network import MeshError, clean_name
 
 Link = tuple[str, str]
 
@@ -80,6 +80,7 @@ def clean(graph: RawGraph, extract: bool) -> Cleaned:
         ],
         f"merged {len(parallel)} parallel links": [written(link) for link in parallel],
         "dropped links from a node to itself": loops,
+        "kept apart nodes whose names look alike": _lookalikes(list(names.values())),
         "dropped isolated nodes": [shown(name) for name in names.values() if name not in linked],
     }
     changes = [f"{what}: {listed(which)}" for what, which in remarks.items() if which]
@@ -100,6 +101,13 @@ def clean(graph: RawGraph, extract: bool) -> Cleaned:
 
 def written(link: Link) -> str:
     return f"{shown(link[0])}–{shown(link[1])}"
+
+
+def _lookalikes(names: list[str]) -> list[str]:
+    """Such as Bern, BERN and "Bern.", where a typing slip is likelier than three places."""
+    plain = [unicodedata.normalize("NFKC", name).casefold().rstrip(".") for name in names]
+    uses = Counter(plain)
+    return [shown(name) for name, key in zip(names, plain, strict=True) if uses[key] > 1]
 
 
 def _extracted(links: list[Link]) -> tuple[list[Link], list[Link]]:

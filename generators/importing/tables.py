@@ -3,7 +3,6 @@
 import csv
 import io
 import re
-import unicodedata
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -11,6 +10,7 @@ from typing import NamedTuple
 
 from solvers.model import InputError
 from solvers.model.errors import listed, shown
+from solvers.model.network import clean_name
 
 _DELIMITERS = ("\t", ";", ",", "|", " ")
 _SAMPLE_LINES = 200
@@ -62,11 +62,6 @@ class Table:
         return None
 
 
-def clean_name(name: str) -> str:
-    """Trimmed, and with accents composed, which macOS does not always do."""
-    return unicodedata.normalize("NFC", name.strip().strip("\u200b\ufeff"))
-
-
 def parse_table(text: str, most_lines: int, is_node: Callable[[str], bool] | None = None) -> Table:
     """`is_node` helps to tell the delimiter."""
     if text.count("\n") > most_lines + _SAMPLE_LINES:
@@ -78,7 +73,9 @@ def parse_table(text: str, most_lines: int, is_node: Callable[[str], bool] | Non
     lines = list(_lines(text, delimiter, strict=True))
     if not lines:
         raise InputError("is empty; it should hold a table")
-    return Table(delimiter, lines)
+    # A sheet may begin in column B.
+    margin = min(next(place for place, cell in enumerate(line.cells) if cell) for line in lines)
+    return Table(delimiter, [Line(n, cells[margin:]) for n, cells in lines] if margin else lines)
 
 
 def _fit(

@@ -33,7 +33,9 @@ def listed(names: Sequence[str], most: int = 12) -> str:
 def unknown(kind: str, name: object, choices: Iterable[str]) -> InputError:
     """The error for a name that is not among `choices`, with the likeliest cure."""
     options = list(choices)
-    close = get_close_matches(str(name), options, n=1)
+    close = get_close_matches(str(name), options, n=1) or get_close_matches(
+        str(name).lower(), options, n=1
+    )
     if close:
         cure = f"did you mean {close[0]!r}?"
     elif options:

@@ -1,5 +1,6 @@
 """A connected graph whose blocks are rings or bridges."""
 
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from functools import cached_property
@@ -19,10 +20,17 @@ if TYPE_CHECKING:
 NodeName = str | int | float
 
 
+def clean_name(name: str) -> str:
+    """Trimmed, and with accents composed, which macOS does not always do."""
+    if name.isascii():
+        return name.strip()
+    return unicodedata.normalize("NFC", name.strip().strip("\u200b\ufeff"))
+
+
 def node_name(value: object) -> str:
     """Node names are text; a number stands for its text."""
-    if isinstance(value, str) and value:
-        return value
+    if isinstance(value, str) and (name := clean_name(value)):
+        return name
     if isinstance(value, Real) and not isinstance(value, bool):
         return str(value)
     raise InputError(f"{shown(value)} is not a node name; use non-empty text or a number")
@@ -66,7 +74,7 @@ class Network:
     @classmethod
     def from_networkx(cls, graph: "nx.Graph[Any]") -> Self:
         """Nodes are named by their text. Parallel and opposite edges are one link."""
-        names = {node: str(node) for node in graph}
+        names = {node: clean_name(str(node)) for node in graph}
         if len(set(names.values())) < len(names):
             twice = Counter(names.values()).most_common(1)[0][0]
             raise InputError(f"two nodes read {shown(twice)} as text; relabel one")

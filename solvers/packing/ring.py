@@ -85,7 +85,7 @@ def route_ring(ring: Ring, limit: int) -> tuple[Ints, int]:
 
 def _best_of_all(ring: Ring, limit: int) -> tuple[Ints, int]:
     """For a handful of calls, trying every routing is quicker than setting up one program."""
-    routings = np.indices(ring.counts + 1).reshape(len(ring.counts), -1).T
+    routings = np.indices((ring.counts + 1).tolist()).reshape(len(ring.counts), -1).T
     crosses = ints((np.arange(ring.size)[:, None] - ring.starts) % ring.size < ring.lengths).T
     both = ((ring.counts - routings) @ crosses, routings @ (1 - crosses))
     loads = np.maximum((np.maximum if ring.bidirected else np.add)(*both).max(axis=1), limit)

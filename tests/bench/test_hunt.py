@@ -91,7 +91,7 @@ def test_search_and_shrinking_reach_the_tight_ratio_4_with_five_calls():
     find = finished(
         DraftChain(hunted, first_draft(False, space, random), space, 1, 0.05, 6000, random)
     ).best
-    draft, proven = shrink((hunted, find.draft), lambda stage: None)
+    draft, proven = shrink((hunted, [find.draft]), lambda stage: None)
     assert (proven.value, len(draft.routes)) == (4, 5)
     for ring in draft.blocks():
         assert hunted.prove(draft.contracted(ring).instance()).value < 4

@@ -29,6 +29,11 @@ def test_a_number_stands_for_its_text(write):
     assert (instance.name, instance.calls[0].target) == ("numbers", "1.10")
 
 
+def test_stray_spaces_and_decomposed_accents_name_the_same_node(write):
+    text = ACCENTED.replace('"Zürich"', '" Zu\u0308rich "', 2)
+    assert read_instance(write("i.json", text)).network.nodes == ("Zürich", "b", "c")
+
+
 def test_every_field_survives_writing(write, tmp_path):
     calls = [{**TRIANGLE["calls"][0], "weight": 0.1}, {"source": "b", "target": "a"}]
     document = TRIANGLE | {"calls": calls, "wavelengths": 3, "meta": {"by": ["é", 1.5]}}
@@ -67,6 +72,7 @@ def test_a_failed_write_keeps_the_old_file(write, tmp_path):
         (b'{"format": 2, "novelty": 1}', "upgrade ringbench"),
         (b"PK\x03\x04\x00\x00", "not a text file"),
         (b"\xff\xfea", "encoding"),
+        ('{"name": "Genève"}'.encode() + b"\xff", "line 1: the text encoding is unknown or broken"),
         (b"1" * 5000, "thousands of digits"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

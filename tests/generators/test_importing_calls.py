@@ -44,6 +44,7 @@ def test_tables_as_people_save_them_give_the_same_calls(calls_from, text, encodi
     [
         ",Zürich,NA,007\nZürich,0,3,\nNA,3,-,0.5\n007,0,0.5,0",
         "A title\nfrom \\ to;Zürich;NA;007\nZürich;;3\nNA;3;;0,5\n007;;0,5",
+        ",,ZÜRICH,na,007\n,Zürich,0,3\n,NA,3,0,.5\n,007,0,.5",
         "Zürich NA 007\nZürich 0 3 0\nNA 3 0 0.5\n007 0 0.5 0",
     ],
 )
@@ -55,6 +56,8 @@ def test_a_symmetric_matrix_gives_each_undirected_call_once(calls_from, text):
 def test_numbered_nodes_do_not_turn_a_table_into_a_matrix(calls_from):
     ring = "1 2\n2 3\n3 1"
     assert calls_from("1,2,3\n2,3,1\n3,1,2", network=ring)[0] == Call("1", "2", 3)
+    with pytest.raises(InputError, match="line 1: unknown node '9'"):
+        calls_from("9,2,3\n2,3,1\n1,2,2", network=ring)
     assert calls_from(",1,2,3\n1,0,7,0\n2,5,0,0", network=ring) == [
         Call("1", "2", 7),
         Call("2", "1", 5),
@@ -102,6 +105,8 @@ def test_calls_may_use_ids_but_not_a_label_that_two_nodes_share(calls_from):
         ("source,target,color\nNA,007,red", "line 2: 'red' is no colour"),
         ("von,nach\nNA,007", "line 1: .* neither a call nor a header"),
         ("NA,007\nsource,target\nNA,007", "line 1: a call stands above the header"),
+        (",NA,007\nNA,0,n/a", "line 2: 'n/a' is not a number"),
+        ("source,target\n,NA", "line 2: a node's cell is empty"),
         (",NA,007,Bern\nNA,0,1,2", "line 1: unknown node 'Bern'"),
         (",NA,007\nNA,0,-1\n007,0,0", "line 2: weight: -1 is not a positive number"),
     ],

@@ -81,6 +81,11 @@ def test_nodes_named_like_headers_are_not_lost(write):
     assert len(imported(write("e.csv", "source,target\ns,t\nt,x")).network.links) == 2
 
 
+def test_names_that_look_alike_stay_apart_with_a_warning(cli, write):
+    ran = cli("import", write("e.csv", "Bern,Basel\nBasel,BERN"))
+    assert ("look alike: 'Bern', 'BERN'" in ran.err, "3 nodes" in ran.err) == (True, True)
+
+
 def test_zoo_quirks_are_repaired_and_reported(cli, write):
     ran = cli("import", write("zoo.gml", QUIRKY), "--set", "calls=3")
     links = [["R&D", "None #1"], ["None #1", "None #2"], ["None #2", "R&D"], ["None #2", "Genève"]]
