@@ -60,7 +60,7 @@ def _decode(data: bytes, path: FilePath) -> str:
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
     try:
-        # With any UTF-8 letter in it, this is a damaged UTF-8 file, which Windows-1252 would garble.
+        # With any UTF-8 letter in it, this is damaged UTF-8, which Windows-1252 would garble.
         if encoding is None and not _UTF8_LETTER.search(data):
             text = data.decode("cp1252")
             _log.warning(

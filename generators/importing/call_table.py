@@ -73,13 +73,14 @@ class CallList:
 
 def parse_calls(text: str, nodes: Nodes, bidirected: bool) -> CallList:
     table = parse_table(text, MOST_CALLS, nodes.__contains__)
-    if (start := _matrix_start(table, nodes)) is not None:
+    header = table.header(_COLUMNS, nodes.__contains__)
+    if header is None and (start := _matrix_start(table, nodes)) is not None:
         return _from_matrix(table, start, nodes, bidirected)
-    return _from_lines(table, nodes)
+    return _from_lines(table, header, nodes)
 
 
-def _from_lines(table: Table, nodes: Nodes) -> CallList:
-    found, header = CallList(), table.header(_COLUMNS, nodes.__contains__)
+def _from_lines(table: Table, header: tuple[int, dict[str, int]] | None, nodes: Nodes) -> CallList:
+    found = CallList()
     index, columns = header or (-1, {role: column for column, role in enumerate(_COLUMNS)})
     titles = table.lines[index].cells if header else list(_COLUMNS)
     if ignored := [
