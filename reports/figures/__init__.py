@@ -4,7 +4,8 @@ import multiprocessing
 import os
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -12,14 +13,18 @@ import pandas as pd
 from reports.escaping import cell_text
 from reports.figures.chart import Chart, Looks
 from reports.figures.colors import color_charts
+from reports.figures.font import slim_font
 from reports.figures.performance import performance_charts
 from reports.figures.ratios import ratio_charts
 from reports.figures.style import themed
 from reports.figures.trend import trend_charts
 from solvers.model import Problem
 
-_OURS = re.compile(rf"([a-z]+-({'|'.join(Problem)})|trend-[a-z]+)\.(png|pdf|csv)")
+_KINDS = "ratios|families|size|colors|time|profile|cactus"
+_OURS = re.compile(rf"(({_KINDS})-({'|'.join(Problem)})|trend-(ratio|time))\.(png|pdf|csv)")
 _CHARTS_PER_PROCESS = 4
+
+_Save = Callable[[Sequence[Chart]], None]
 
 
 def charts_of(results: pd.DataFrame, common: pd.DataFrame) -> list[Chart]:
@@ -34,34 +39,36 @@ def charts_of(results: pd.DataFrame, common: pd.DataFrame) -> list[Chart]:
 def save_charts(charts: Sequence[Chart], looks: Looks, folder: Path, cores: int) -> None:
     """Figures of an earlier run in this folder go, so that none passes for this one's."""
     folder.mkdir(exist_ok=True)
-    kinds = {"ratios", "families", "size", "colors", "time", "profile", "cactus", "trend"}
     for file in folder.iterdir():
-        if _OURS.fullmatch(file.name) and file.name.partition("-")[0] in kinds:
+        if _OURS.fullmatch(file.name):
             file.unlink()
+    with slim_font() as font:
+        _share_out(partial(_save, looks=looks, folder=folder, font=font), charts, cores)
+
+
+def _share_out(save: _Save, charts: Sequence[Chart], cores: int) -> None:
     # Forking spares each helper seconds of imports, but only Linux does it safely.
     count = max(1, min(cores, len(charts) // _CHARTS_PER_PROCESS)) if sys.platform == "linux" else 1
-    shares = [(charts[part::count], looks, folder) for part in range(count)]
-    helpers = [
-        multiprocessing.get_context("fork").Process(target=_help, args=s, daemon=True)
-        for s in shares[1:]
-    ]
+    own, *shares = (charts[part::count] for part in range(count))
+    fork = multiprocessing.get_context("fork")
+    helpers = [fork.Process(target=_help, args=(save, share), daemon=True) for share in shares]
     for helper in helpers:
         helper.start()
-    _save(*shares[0])
-    for helper, share in zip(helpers, shares[1:], strict=True):
+    save(own)
+    for helper, share in zip(helpers, shares, strict=True):
         helper.join()
         if helper.exitcode:
-            _save(*share)  # here, where its error can be raised
+            save(share)  # here, where its error can be raised
 
 
-def _help(charts: Sequence[Chart], looks: Looks, folder: Path) -> None:
+def _help(save: _Save, charts: Sequence[Chart]) -> None:
     try:
-        _save(charts, looks, folder)
+        save(charts)
     except BaseException:
         os._exit(1)
 
 
-def _save(charts: Sequence[Chart], looks: Looks, folder: Path) -> None:
+def _save(charts: Sequence[Chart], looks: Looks, folder: Path, font: str) -> None:
     for chart in charts:
         texts = {
             name: chart.data[name].map(cell_text)
@@ -69,7 +76,7 @@ def _save(charts: Sequence[Chart], looks: Looks, folder: Path) -> None:
             if name in chart.data
         }
         chart.data.assign(**texts).to_csv(folder / f"{chart.name}.csv", index=False)
-        with themed():
+        with themed(font):
             figure = chart.figure(looks)
             figure.savefig(folder / f"{chart.name}.png", dpi=150)
             figure.savefig(folder / f"{chart.name}.pdf", dpi=200, metadata={"CreationDate": None})

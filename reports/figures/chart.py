@@ -73,7 +73,7 @@ class Chart:
             self.draw(Panel(axes, rows, self.data, looks))
             axes.set_title(direction, y=1.0)
             axes.label_outer()
-        figure.suptitle(self.title, y=1 - 0.08 / height, fontweight="bold")
+        figure.suptitle(self.title, y=1 - 0.08 / height, fontsize=11.5)
         if handles:
             labels = [str(handle.get_label()).strip() for handle in handles]
             figure.legend(
@@ -121,7 +121,7 @@ def points(
     x, y, proven = np.asarray(x, float), np.asarray(y, float), np.asarray(proven, bool)
     filled: dict[str, Any] = {
         "mew": 0,
-        "alpha": 1 if strong else 0.15 if faint else 0.4,
+        "alpha": 1 if strong else 0.28 if faint else 0.45,
         "zorder": 2 + 2 * strong,
     }
     hollow: dict[str, Any] = {"mfc": "white", "mew": 0.9, "zorder": 3 + strong}
@@ -139,5 +139,5 @@ def points(
 
 
 def note(axes: Axes, text: str, x: float, y: float, color: str, **placing: Any) -> None:
-    box = {"fc": "white", "ec": "none", "pad": 0.6, "alpha": 0.85}
+    box = {"fc": "white", "ec": "none", "pad": 1.2}
     axes.text(x, y, text, va="center", fontsize=7.5, color=color, bbox=box, zorder=5, **placing)

@@ -38,7 +38,8 @@ def _panel(column: str, label: str, panel: Panel) -> None:
     factor = 8 if panel.rows.direction.iloc[0] == "bidirected" else 4
     for multiple, style, name in ((1, "-", "L"), (factor, "--", f"{factor}L")):
         axes.plot(ends, multiple * ends, style, color=GREY, lw=0.9, zorder=1)
-        note(axes, name, ends[1] / 1.1, multiple * ends[1] / 1.1, GREY, ha="center")
+        x = ends[0] * (ends[1] / ends[0]) ** 0.96
+        note(axes, name, x, multiple * x, GREY, ha="center")
     for solver, part in by_solver(panel.rows):
         # Shifted along the line L, which keeps every mark's colours per load true.
         shift = 1.025 ** (solvers.index(solver) - (len(solvers) - 1) / 2)

@@ -18,13 +18,18 @@ _LEAST_SECONDS = 1e-5
 
 
 def performance_charts(results: pd.DataFrame) -> Iterator[Chart]:
-    for problem, rows in by_problem(results):
+    for problem, everything in by_problem(results):
+        # A solver that ran on a few instances would shrink the common ground to those.
+        counts = everything.groupby("solver").instance.transform("size")
+        rows = _on_common_instances(everything[2 * counts >= counts.max()])
+        common = f"On the {rows.instance.nunique()} instances that these solvers share."
         if rows.ratio_low.notna().any():
             yield Chart(
                 f"time-{problem}",
                 problem,
                 f"{problem}: quality against time",
-                "Each solver's mean ratio, with its 95% confidence interval, at its median time.",
+                "Each solver's mean ratio, with its 95% confidence interval, at its median time. "
+                + common,
                 mean_ratios(rows),
                 _quality_against_time,
             )
@@ -36,21 +41,28 @@ def performance_charts(results: pd.DataFrame) -> Iterator[Chart]:
                 problem,
                 f"{problem}: performance profile",
                 "The share of its instances on which a solver is within a factor of the best of "
-                "these solvers. Higher is better; a failure is within no factor.",
+                "these solvers. Higher is better; a failure is within no factor. " + common,
                 rivals[["instance", "direction", "solver"]].assign(factor=factor),
                 _profile,
             )
-        if len(proofs := rows[rows.exact & (rows.status == "optimal")]):
+        tried = _on_common_instances(everything[everything.exact])
+        if len(proofs := tried[tried.status == "optimal"]):
             proofs = proofs.sort_values("seconds")
             count = proofs.groupby(["direction", "solver"]).cumcount() + 1
             yield Chart(
                 f"cactus-{problem}",
                 problem,
                 f"{problem}: time to a proof",
-                "How many optima each exact solver proves, given so many seconds for each.",
+                "How many optima each exact solver proves, given so many seconds for each, "
+                f"of the {tried.instance.nunique()} instances that they share.",
                 proofs[["instance", "direction", "solver", "seconds"]].assign(proofs=count),
                 _cactus,
             )
+
+
+def _on_common_instances(rows: pd.DataFrame) -> pd.DataFrame:
+    """Times and ranks from different instances do not compare."""
+    return rows[rows.groupby("instance").solver.transform("size") == rows.solver.nunique()]
 
 
 def _seconds_axis(panel: Panel, which: Which, seconds: "pd.Series[float]") -> None:

@@ -44,12 +44,16 @@ def ratio_charts(results: pd.DataFrame) -> Iterator[Chart]:
             row_labels="family",
         )
         if len(rows := rows[rows.calls > 0]):
-            by_size = mean_ratios(rows.assign(octave=np.log2(rows.calls).round()), "octave")
+            # Families differ in size, so a mean over all would show the family and not the size.
+            family = rows.family.mode().iloc[0]
+            main = rows[rows.family == family]
+            by_size = mean_ratios(main.assign(octave=np.log2(main.calls).round()), "octave")
             yield Chart(
                 f"size-{problem}",
                 problem,
                 f"{problem}: ratio against size",
-                "A faint mark per instance, and means of like sizes with 95% confidence intervals. "
+                f"A faint mark per instance. Lines: means of like sizes in the family {family}, "
+                "with 95% confidence intervals. "
                 f"Dashes: the guarantees, in their solvers' colours. {_UNPROVEN}",
                 rows[_COLUMNS],
                 partial(_against_size, by_size),
@@ -161,6 +165,8 @@ def _against_size(by_size: pd.DataFrame, panel: Panel) -> None:
             faint=True,
         )
         means = by_size[(by_size.solver == solver) & (by_size.direction == part.direction.iloc[0])]
+        if means.empty:
+            continue
         x = means.median_calls * shift
         axes.plot(
             x, means.ratio_high.clip(upper=top), color=panel.looks[solver].color, lw=1.1, zorder=4

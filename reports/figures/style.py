@@ -13,13 +13,14 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, NullLocator
 from numpy.typing import NDArray
 
+from reports.figures.font import FONT
+
 Which = Literal["x", "y"]
 
 GREY = "#555555"
 _THEME: dict[Any, Any] = {
     **sns.axes_style("whitegrid"),
     **sns.plotting_context("paper", font_scale=1.0),
-    "font.family": ["DejaVu Sans"],
     "grid.color": "#e6e6e6",
     "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
     "text.parse_math": False,  # a $ in a user's name is text
@@ -29,8 +30,8 @@ _RATIO_TICKS = (1, 2, 4, 8, 1.5, 1.25, 1.1, 3, 20, 100, 1000, 10**4, 10**6, 6, 5
 
 
 @contextmanager
-def themed() -> Iterator[None]:
-    with mpl.rc_context(_THEME), warnings.catch_warnings():
+def themed(font: str = FONT) -> Iterator[None]:
+    with mpl.rc_context({**_THEME, "font.family": [font, FONT]}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # drawn as a box
         yield
 
