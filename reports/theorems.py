@@ -29,6 +29,12 @@ def _ratio(rows: Rows) -> tuple[str, str]:
     return f"ratio {span(rows.ratio_low.max(), rows.ratio_high.max())}", overall_verdict(rows)
 
 
+def _ratio_per_alpha(rows: Rows) -> tuple[str, str]:
+    alpha = rows.guarantee_ratio / 3
+    worst = span((rows.ratio_low / alpha).max(), (rows.ratio_high / alpha).max())
+    return f"ratio {worst} α", overall_verdict(rows)
+
+
 def _colors_per(column: str, symbol: str) -> Check:
     def check(rows: Rows) -> tuple[str, str]:
         worst = (rows.objective / rows[column]).max()
@@ -165,7 +171,7 @@ THEOREMS = (
         f"algorithm == 'dp' and {_ONE} and rings > 1",
         _ratio,
     ),
-    Theorem("Theorem 7", _both("cut-one-link ratio 3α"), f"{_CUT} and {_ONE}", _ratio),
+    Theorem("Theorem 7", _both("cut-one-link ratio 3α"), f"{_CUT} and {_ONE}", _ratio_per_alpha),
     Theorem(
         "Corollary 2",
         ("cut-one-link ratio 3", "cut-one-link ratio 5+ε"),

@@ -65,7 +65,7 @@ def scene_svg(scene: Scene) -> str:
     low, high = scene.box
     box = f"{low.real:.2f} {-high.imag:.2f} {(high - low).real:.2f} {(high - low).imag:.2f}"
     parts = [
-        f'<svg viewBox="{box}" width="{48 * (high - low).real:.0f}" role="img" '
+        f'<svg viewBox="{box}" width="{72 * (high - low).real:.0f}" role="img" '
         f'aria-label="{html.escape(scene.caption)}" '
         'fill="none" stroke-linecap="round" stroke-linejoin="round">'
     ]

@@ -32,6 +32,6 @@ def slim_font() -> Iterator[str]:
     with tempfile.TemporaryDirectory(prefix="ringbench-") as folder:
         font.save(file := Path(folder, "slim.ttf"))
         font.close()
-        entry = font_manager.FontEntry(str(file), family, weight=400, size="scalable")
+        entry = font_manager.FontEntry(str(file), name=family, weight=400, size="scalable")
         font_manager.fontManager.ttflist.append(entry)
         yield family

@@ -93,7 +93,7 @@ def test_a_trend_uses_only_the_rows_of_all_runs(tmp_path):
     ]
 
 
-def test_saving_replaces_old_figures_and_keeps_the_users_own(tmp_path, write):
+def test_saving_replaces_old_figures_and_keeps_the_users_own(tmp_path, write, caplog):
     write("figures/ratios-pc.png", "stale")
     write("figures/mine-pc.png", "mine")
     table = results(tmp_path, row(calls=0))
@@ -101,4 +101,4 @@ def test_saving_replaces_old_figures_and_keeps_the_users_own(tmp_path, write):
     save_charts(charts, looks_for(table.solver, []), tmp_path / "figures", 1)
     ours = {f"{chart.name}.{suffix}" for chart in charts for suffix in ("png", "pdf", "csv")}
     assert {file.name for file in (tmp_path / "figures").iterdir()} == ours | {"mine-pc.png"}
-    assert len(charts) == 3
+    assert (len(charts), caplog.text) == (3, "")

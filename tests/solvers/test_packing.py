@@ -1,4 +1,5 @@
 from collections import Counter
+from fractions import Fraction
 from itertools import product
 
 import networkx as nx
@@ -7,6 +8,7 @@ from hypothesis import given, settings
 
 from generators import generate
 from solvers import Call, Instance, Network
+from solvers.contract import Answer
 from tests.support.instances import DIRECTIONS, instances, path_edges, ring_links, solved
 
 
@@ -73,3 +75,12 @@ def test_pack_greedy_colors_the_packed_routes():
     packed, colored = solved(instance, "pp", "ring-packing"), solved(instance, "pc", "pack-greedy")
     assert [call.path for call in packed.calls] == [call.path for call in colored.calls]
     assert (colored.load, colored.objective) == (2, 2)
+
+
+def test_exact_would_expose_a_wrong_packing(monkeypatch):
+    def shortest_called_optimal(instance):
+        routing = instance.routing(instance.legs.shortest_sides())
+        return Answer.uncolored(routing, Fraction(routing.load))
+
+    monkeypatch.setattr("solvers.start.ring_packing", shortest_called_optimal)
+    assert solved(Instance(Network(ring_links(6)), [Call(0, 1)] * 4), "pp").objective == 2
