@@ -10,8 +10,9 @@ from pathlib import Path
 from bench.blobs import pack
 from bench.entrants import Entrant, find_entrant
 from bench.fingerprint import PROJECT_ROOT, code_digest, digest
+from bench.groups import Group
 from bench.records import InstanceRecord, TaskRecord
-from bench.suite import Group, Suite
+from bench.suite import Suite
 from generators.formats.instance_file import instance_lines, read_instance
 from generators.registry import LOCATIONS, find_family, generate_from
 from solvers.guarantee import Basis

@@ -10,6 +10,7 @@ import pandas as pd
 
 from bench.blobs import unpack
 from bench.export import judged_rows, replay_command
+from bench.records import RunRecord
 from bench.store import Store, reading
 from bench.workers.pool import core_count
 from generators.formats.documents import parse_json
@@ -22,6 +23,8 @@ from reports.table import Table
 from reports.trend import common_rows, trend_table
 from solvers.model import Instance, Solution
 from solvers.registry import MODULES
+
+_MOST_EARLIER_RUNS = 10
 
 _log = logging.getLogger(__name__)
 
@@ -39,7 +42,7 @@ def write_report(
     from reports.palette import looks_for
 
     record = store.runs()[-1]
-    history = [(record.started, results), *_other_runs(folder, others)]
+    history = [*_other_runs(store, folder, others), (record.started, results)]
     common = common_rows(sorted(history, key=lambda run: run[0]))
     if len(history) > 1 and common.empty:
         _log.warning("the runs have no row in common, so there is no trend; use one suite and seed")
@@ -60,14 +63,24 @@ def write_report(
         file.write(page_text(run, results, tables, charts, looks, folder / "figures"))
 
 
-def _other_runs(folder: Path, others: Sequence[Path]) -> Iterator[tuple[str, pd.DataFrame]]:
+def _other_runs(
+    store: Store, folder: Path, others: Sequence[Path]
+) -> Iterator[tuple[str, pd.DataFrame]]:
+    """The earlier runs in this folder, and the latest of each other folder."""
+    runs = store.runs()
+    earlier = store.earlier_versions(runs[-1].number)[-_MOST_EARLIER_RUNS:]
+    yield from (_results(store, record) for record in runs if record.number in earlier)
     distinct = {other.resolve(): other for other in others if other.resolve() != folder.resolve()}
     for other in distinct.values():
-        with reading(other) as store:
-            record, text = store.runs()[-1], io.StringIO()
-            write_rows(judged_rows(store, record.number), text)
-        text.seek(0)
-        yield record.started, read_results(text)
+        with reading(other) as other_store:
+            yield _results(other_store, other_store.runs()[-1])
+
+
+def _results(store: Store, record: RunRecord) -> tuple[str, pd.DataFrame]:
+    text = io.StringIO()
+    write_rows(judged_rows(store, record.number), text)
+    text.seek(0)
+    return record.started, read_results(text)
 
 
 def _write_tables(tables: Mapping[str, Table], folder: Path) -> None:

@@ -1,5 +1,7 @@
 """Each result of the paper, with the rows that could refute it."""
 
+import json
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -204,7 +206,21 @@ def theorem_table(results: Rows) -> Table:
                 count = str(rows.instance.nunique())
                 lines.append((theorem.source, direction, claim, count, *theorem.check(rows)))
     columns = ("result", "direction", "claim", "instances", "worst seen", "verdict")
-    return Table("theorems", "The paper's results", columns, lines, ("instances",))
+    return Table(
+        "theorems", "The paper's results", columns, lines, ("instances",), _safety_net(results)
+    )
+
+
+def _safety_net(results: Rows) -> str:
+    counts: Counter[str] = Counter()
+    for notes in results.notes[results.notes != ""]:
+        counts.update(json.loads(notes))
+    if not counts["tree nodes"]:
+        return ""
+    return (
+        f"The ⌈5L/3⌉ colouring handled {counts['tree nodes']:,} nodes, with "
+        f"{counts['restarts']:,} restarts and {counts['exact steps']:,} exact steps."
+    )
 
 
 def refuted_theorems(table: Table) -> list[str]:

@@ -16,6 +16,7 @@ from bench.measures import Measure, written
 from bench.optimum import known_contradiction
 from bench.tasks import REFUSED, Limits, Task
 from bench.verifier import InvalidSolutionError, Verified, verify
+from bench.workers.execution import failure_of
 from bench.workers.pool import run_alone
 from generators import read_instance
 from generators.formats.documents import parse_json
@@ -44,8 +45,10 @@ def main(arguments: Namespace) -> int:
         verified = verify(instance, solution)
     except TooLargeError as reason:
         raise InputError(f"{arguments.file}: {entrant.label} refuses: {reason}") from None
-    except InvalidSolutionError as fault:
-        _log.error("%s: %s failed: %s", arguments.file, entrant.label, fault)
+    except InputError as error:
+        raise InputError(f"{arguments.file}: {error}") from None
+    except Exception as error:
+        _log.error("%s: %s failed: %s", arguments.file, entrant.label, failure_of(error).message)
         return FINDING
     solution = replace(solution, objective=verified.objective, load=verified.load)
     if arguments.json:

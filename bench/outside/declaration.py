@@ -36,6 +36,8 @@ def outside_spec(entry: object, folder: Path) -> dict[str, Any] | None:
     if isinstance(entry, str):
         if entry in entry_points():
             entry = {"name": entry, "entry_point": entry}
+        elif "/" in entry and "[" not in entry and os.access(folder / entry, os.X_OK):
+            entry = {"name": Path(entry).name, "command": [entry]}
         elif ".py:" in entry or entry.endswith(".py"):
             entry = {"name": Path(entry).name, "function": entry}
         else:

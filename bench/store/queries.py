@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from bench.records import Done, InstanceRecord, RunRecord
 from bench.store import schema
 from bench.tasks import CRASH, ERROR, REFUSED, Result, Task
+from solvers.model import InputError
 
 if TYPE_CHECKING:
     from bench.plan import Planned
@@ -57,6 +58,15 @@ class Store:
                 "SELECT run, started, finished, suite, provenance FROM runs ORDER BY run"
             )
         ]
+
+    def earlier_versions(self, run: int) -> list[int]:
+        """The finished runs that solved some of this run's rows with other code or limits."""
+        query = """SELECT run FROM runs WHERE run < :run AND finished IS NOT NULL AND EXISTS (
+            SELECT 1 FROM tasks AS old JOIN tasks AS new USING (instance, problem, solver)
+            JOIN results ON results.key = old.key
+            WHERE old.run = runs.run AND new.run = :run AND old.key != new.key
+            AND computed_in = old.run)"""
+        return [row["run"] for row in self._connection.execute(query, {"run": run})]
 
     def task_count(self, run: int) -> int:
         return int(self._value("SELECT count(*) FROM tasks WHERE run = ?", run))
@@ -114,6 +124,11 @@ class Store:
         self._insert("files", {"digest": digest, "file": planned.file}, "OR IGNORE")
         row = schema.instance_row(planned.record) | {"run": run, "digest": digest}
         self._insert("instances", row, "OR IGNORE")
+        query, name = "SELECT content FROM instances WHERE run = ? AND name = ?", row["name"]
+        if self._value(query, run, name) != row["content"]:
+            raise InputError(
+                f"two different instances are called {name!r}; rename the one in a file"
+            )
         for task in planned.tasks:
             row = schema.task_row(task) | {"run": run, "instance": planned.record.name}
             self._insert("tasks", row, then="ON CONFLICT DO UPDATE SET listed = listed OR :listed")

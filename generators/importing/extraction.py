@@ -13,7 +13,7 @@ from networkx.utils import UnionFind
 
 Link = tuple[str, str]
 
-_MOST_TRIES, _LINKS_TRIED = 200, 20_000
+_MOST_TRIES, _LINKS_TRIED = 60, 20_000
 
 
 def extract_rings(links: list[Link]) -> list[Link]:
@@ -22,12 +22,20 @@ def extract_rings(links: list[Link]) -> list[Link]:
     kept: set[int] = set()
     for block in nx.biconnected_component_edges(nx.Graph(links)):
         own = [links[place] for place in sorted(places[frozenset(link)] for link in block)]
-        if len(own) > len({end for link in own for end in link}):
-            tries = range(max(1, min(_MOST_TRIES, _LINKS_TRIED // len(own))))
-            # Each ring is one link more than a spanning tree has.
-            own = max((_greedy(own, random.Random(seed)) for seed in tries), key=len)
+        nodes = len({end for link in own for end in link})
+        own = _best_try(own, nodes) if len(own) > nodes else own
         kept.update(places[frozenset(link)] for link in own)
     return [links[place] for place in sorted(kept)]
+
+
+def _best_try(links: list[Link], nodes: int) -> list[Link]:
+    """Each ring is one link more than a spanning tree has, and nothing beats all triangles."""
+    best: list[Link] = []
+    for seed in range(max(1, min(_MOST_TRIES, _LINKS_TRIED // len(links)))):
+        best = max(best, _greedy(links, random.Random(seed)), key=len)
+        if len(best) == 3 * (nodes - 1) // 2:
+            break
+    return best
 
 
 def _greedy(links: list[Link], dice: random.Random) -> list[Link]:

@@ -19,9 +19,10 @@ def greedy_coloring(routing: Routing) -> Answer:
     return Answer(routing, smallest_free_colors(routing, reach_order(routing)))
 
 
-def _guarantee(request: Request) -> Guarantee:
+def colors_guarantee(request: Request, basis: Basis = Basis.LOAD) -> Guarantee:
     factor = Fraction(8 if request.instance.bidirected else 4)
-    return Guarantee(f"{factor}L", factor, (Limit(Basis.LOAD, factor),))
+    label = f"{factor}L" if basis is Basis.LOAD else f"{factor}L*"
+    return Guarantee(label, factor, (Limit(basis, factor),))
 
 
 SOLVER = Solver(
@@ -29,5 +30,5 @@ SOLVER = Solver(
     problems=[Problem.PCWPP],
     run=lambda request: greedy_coloring(request.plain_routing),
     promise="4L colours undirected, 8L bidirected",
-    guarantee=_guarantee,
+    guarantee=colors_guarantee,
 )

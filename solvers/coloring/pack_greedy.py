@@ -1,10 +1,8 @@
 """Packing, then GreedyColoring (the note after Theorem 2)."""
 
-from fractions import Fraction
-
-from solvers.coloring.greedy_coloring import greedy_coloring
+from solvers.coloring.greedy_coloring import colors_guarantee, greedy_coloring
 from solvers.contract import Answer, Request, Solver
-from solvers.guarantee import Basis, Guarantee, Limit
+from solvers.guarantee import Basis
 from solvers.model import Problem
 from solvers.packing.ring_packing import ring_packing
 
@@ -14,15 +12,10 @@ def pack_greedy(request: Request) -> Answer:
     return greedy_coloring(ring_packing(request.instance).routing)
 
 
-def _guarantee(request: Request) -> Guarantee:
-    factor = Fraction(8 if request.instance.bidirected else 4)
-    return Guarantee(f"{factor}L*", factor, (Limit(Basis.OPTIMAL_LOAD, factor),))
-
-
 SOLVER = Solver(
     summary="ring-packing's routes, coloured by GreedyColoring (Section 3)",
     problems=[Problem.PC],
     run=pack_greedy,
     promise="4L* colours undirected, 8L* bidirected, where L* is the optimal load",
-    guarantee=_guarantee,
+    guarantee=lambda request: colors_guarantee(request, Basis.OPTIMAL_LOAD),
 )

@@ -46,6 +46,14 @@ def test_an_executable_is_judged_and_its_claims_prove_nothing(cli, write):
     assert (babble["status"], false["message"]) == ("invalid", "false exited with code 1")
 
 
+def test_an_executable_can_be_named_by_its_path(cli, write):
+    write("program", PROGRAM).chmod(0o755)
+    ran = cli(
+        "solve", CASES / "needs-3L.json", "--problem", "pcwpp", "--solver", "./program", "--json"
+    )
+    assert (ran.code, json.loads(ran.out)["objective"]) == (0, 6)
+
+
 def test_an_entry_point_is_listed_and_runs(cli, write, tmp_path, monkeypatch, request):
     write("site/plugged.py", WASTEFUL)
     write("site/plugged-1.0.dist-info/METADATA", "Name: plugged\nVersion: 1.0")

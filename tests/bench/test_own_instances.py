@@ -67,3 +67,12 @@ def test_names_stay_text_in_every_output(cli, write):
     assert r"\<script\>" in Path("out/tables/algorithms.md").read_text("utf-8")
     assert cli("replay", "out", NASTY, "pcwpp", f"_{NASTY}").code == 0
     assert cli("draw", "i.json", "-o", "picture.pdf").code == 0
+
+
+def test_an_edited_copy_cannot_pass_for_a_generated_instance(cli, write, no_figures):
+    cli("run", write("s.toml", HEAD + 'family = "random"'), "--out", "out")
+    write("edited.json", TRIANGLE | {"name": rows_of("out")[0]["instance"]})
+    ran = cli(
+        "run", write("s.toml", HEAD + 'family = "random"\n[[instances]]\nfiles = "edited.json"')
+    )
+    assert (ran.code, "two different instances are called" in ran.err) == (2, True)

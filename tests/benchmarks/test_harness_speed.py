@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from tests.support.measuring import ROOT
+from tests.support.measuring import LAUNCHER, ROOT
 from tests.support.runs import rows_of, suite_text
 
 DRIVER = """
@@ -34,6 +34,8 @@ TINY_SOLVERS = '["first-fit", "greedy-coloring", "two-phase"]'  # ten tasks an i
 def measured(suite, out, *words, report=False):
     command = [
         sys.executable,
+        "-c",
+        LAUNCHER,
         "-c",
         DRIVER,
         "report" if report else "no-report",
@@ -66,9 +68,14 @@ def test_overhead_per_task(benchmark, target, tiny, tmp_path):
 def test_two_workers_against_one(benchmark, target, write, tmp_path):
     grid = 'set = {rings = 100, calls = 1000, traffic = "local"}'
     suite = write("s.toml", suite_text('["local-search"]', ["mwedp"], "repetitions = 50", grid))
-    two = benchmark.pedantic(measured, (suite, tmp_path / "two", "--jobs", "2"))
-    one = measured(suite, tmp_path / "one", "--jobs", "1")
-    target("times faster", one["seconds"] / two["seconds"], least=1.8)
+
+    def in_turns():
+        """The best of two rounds each, since the machine's own speed drifts."""
+        rounds = [(jobs, tmp_path / f"{jobs}-{turn}") for turn in range(2) for jobs in "12"]
+        seconds = [measured(suite, out, "--jobs", jobs)["seconds"] for jobs, out in rounds]
+        return min(seconds[::2]) / min(seconds[1::2])
+
+    target("times faster", benchmark.pedantic(in_turns), least=1.8)
 
 
 def test_rerunning_the_default_suite(benchmark, target, tmp_path):

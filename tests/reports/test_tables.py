@@ -80,7 +80,8 @@ def test_a_small_paper_suite_tests_every_theorem_in_every_direction(cli, monkeyp
 
     monkeypatch.setattr(plan, "_instances", first_of_each_kind)
     ran = cli("run", "paper", "--out", "out")
-    lines = ran.out.split("The paper's results")[1].strip().splitlines()[2:-2]
+    lines = ran.out.split("The paper's results")[1].splitlines()
+    lines = [line for line in lines if "directed " in line]
     assert ran.code == 0
     assert len(lines) == sum(claim is not None for theorem in THEOREMS for claim in theorem.claims)
     assert {row["finding"] for row in rows_of("out")} == {""}

@@ -1,6 +1,5 @@
 """Measurements for the benchmarks."""
 
-import os
 import subprocess
 import sys
 import timeit
@@ -8,6 +7,12 @@ import tracemalloc
 from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
+# A process starts out with its parent's peak memory on record, so a small one stands in between.
+LAUNCHER = """
+import resource, subprocess, sys
+subprocess.run([sys.executable, *sys.argv[1:]], check=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss, file=sys.stderr)
+"""
 
 
 def least_seconds(function, rounds=5):
@@ -30,8 +35,6 @@ def peak_bytes(function):
 
 def peak_megabytes(*arguments, output=subprocess.DEVNULL):
     """Run Python with these arguments, and return the most memory that one process held."""
-    process = subprocess.Popen([sys.executable, *map(str, arguments)], cwd=ROOT, stdout=output)
-    _, status, usage = os.wait4(process.pid, 0)
-    process.returncode = os.waitstatus_to_exitcode(status)
-    assert process.returncode == 0
-    return usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    command = [sys.executable, "-c", LAUNCHER, *map(str, arguments)]
+    ran = subprocess.run(command, cwd=ROOT, stdout=output, stderr=subprocess.PIPE, check=True)
+    return int(ran.stderr.split()[-1]) / (2**20 if sys.platform == "darwin" else 2**10)

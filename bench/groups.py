@@ -1,0 +1,165 @@
+"""The [[instances]] tables of a suite, and the settings that they inherit from its top."""
+
+import glob
+import itertools
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from bench.entrants import Entrant, find_entrant
+from bench.tasks import Limits
+from generators.formats.documents import (
+    fields_of,
+    list_at,
+    mapping_of,
+    text_at,
+)
+from generators.registry import find_family
+from solvers.model import InputError, Problem
+from solvers.model.errors import located
+from solvers.model.parameters import Parameter, find_parameter, resolve
+
+MOST_TASKS = 1_000_000
+
+_REPETITIONS = Parameter("repetitions", 1, "instances per grid point", least=1, most=MOST_TASKS)
+_LIMITS = (
+    Parameter("time", 10.0, "seconds per task", least=0.001, most=10**7),
+    Parameter("memory", 4096, "megabytes per task", least=1),
+)
+INHERITED = ("repetitions", "problems", "solvers", "limits")
+
+
+@dataclass(frozen=True)
+class Group:
+    """One [[instances]] table: a family's parameter grid, or files, and what to run on them."""
+
+    place: str
+    family: str
+    grid: dict[str, list[Any]]
+    repetitions: int
+    problems: list[Problem]
+    entrants: list[Entrant]
+    limits: Limits
+    files: tuple[Path, ...] = ()
+
+    def points(self) -> Iterator[dict[str, Any]]:
+        for values in itertools.product(*self.grid.values()):
+            yield dict(zip(self.grid, values, strict=True))
+
+    @property
+    def instance_count(self) -> int:
+        return len(self.files) or math.prod(map(len, self.grid.values())) * self.repetitions
+
+    @property
+    def task_count(self) -> int:
+        """At most: a solver's options may not suit every instance."""
+        pairs = sum(p in entrant.problems for p in self.problems for entrant in self.entrants)
+        return self.instance_count * pairs
+
+
+def read_groups(top: Mapping[str, Any], folder: Path) -> list[Group]:
+    """`top` is the whole suite. Its files lie in `folder`."""
+    limits = Limits(**resolve(_LIMITS, {}))
+    defaults = _inherit(Group("", "", {}, 1, [], [], limits), top, folder)
+    if not isinstance(top["instances"], list) or not top["instances"]:
+        raise InputError("instances: needs tables, each headed [[instances]] in double brackets")
+    return [
+        _group(replace(defaults, place=f"instances[{index}]"), table, folder)
+        for index, table in enumerate(top["instances"])
+    ]
+
+
+def _group(defaults: Group, table: object, folder: Path) -> Group:
+    with located(defaults.place):
+        fields = mapping_of(table)
+        group = (
+            _of_files(defaults, fields, folder)
+            if "files" in fields
+            else _of_family(defaults, fields)
+        )
+        group = _inherit(group, fields, folder)
+        for key, chosen in (("problems", group.problems), ("solvers", group.entrants)):
+            if not chosen:
+                raise InputError(f"has no {key}; add {key} = [...] here or at the top of the file")
+        for problem in group.problems:
+            if not any(problem in entrant.problems for entrant in group.entrants):
+                raise InputError(f"problems: no solver of the suite serves {problem}; add exact")
+        return group
+
+
+def _of_family(defaults: Group, fields: Mapping[str, Any]) -> Group:
+    if "family" not in fields:
+        fields_of(fields, [], ["family", "files", "set", *INHERITED])
+        raise InputError('names no instances; add family = "random", or files = ["my.json"]')
+    family = text_at(fields, "family").strip()
+    parameters = find_family(family).parameters
+    for name in (parameter.name for parameter in parameters if parameter.name in fields):
+        raise InputError(f"{name} is a parameter; write set.{name} = ...")
+    fields_of(fields, ["family"], ["set", *INHERITED])
+    with located("set"):
+        grid = {
+            name: _axis(find_parameter(parameters, name), values)
+            for name, values in mapping_of(fields.get("set", {})).items()
+        }
+    return replace(defaults, family=family, grid=grid)
+
+
+def _of_files(defaults: Group, fields: Mapping[str, Any], folder: Path) -> Group:
+    """Files, folders of .json files, or patterns, relative to the suite."""
+    fields_of(fields, ["files"], [key for key in INHERITED if key != "repetitions"])
+    files: list[Path] = []
+    for name in [fields["files"]] if isinstance(fields["files"], str) else list_at(fields, "files"):
+        path = folder / str(name)
+        found = (
+            [path]
+            if path.exists()
+            else [folder / match for match in glob.glob(str(name), root_dir=folder, recursive=True)]
+        )
+        if path.is_dir():
+            found = [
+                file
+                for file in path.iterdir()
+                if file.suffix.lower() == ".json" and not file.name.startswith(".")
+            ]
+        if not found:
+            raise InputError(f"files: found no instance file at {path}; check the name")
+        files += sorted(found)
+    if not files:
+        raise InputError("files: the list is empty; name a file or a folder")
+    return replace(defaults, files=tuple(dict.fromkeys(files)), repetitions=1)
+
+
+def _axis(parameter: Parameter, values: object) -> list[Any]:
+    if values == "*" and parameter.choices:
+        return list(parameter.choices)
+    if values == []:
+        raise InputError(f"{parameter.name}: the list is empty; give at least one value")
+    parsed = map(parameter.parse, values if isinstance(values, list) else [values])
+    return list(dict.fromkeys(parsed))
+
+
+def _inherit(group: Group, fields: Mapping[str, Any], folder: Path) -> Group:
+    """`group` with those of its settings replaced that `fields` has."""
+    changes: dict[str, Any] = {}
+    if "repetitions" in fields:
+        changes["repetitions"] = _REPETITIONS.parse(fields["repetitions"])
+    if "problems" in fields:
+        names = list_at(fields, "problems")
+        with located("problems"):
+            changes["problems"] = list(dict.fromkeys(Problem.named(str(name)) for name in names))
+    if "solvers" in fields:
+        changes["entrants"] = _entrants(list_at(fields, "solvers"), folder)
+    with located("limits"):
+        given = mapping_of(fields.get("limits", {}))
+        limits = {key: find_parameter(_LIMITS, key).parse(value) for key, value in given.items()}
+    return replace(group, limits=replace(group.limits, **limits), **changes)
+
+
+def _entrants(entries: list[Any], folder: Path) -> list[Entrant]:
+    entrants = []
+    for index, entry in enumerate(entries):
+        with located(f"solvers[{index}]"):
+            entrants.append(find_entrant(entry, folder))
+    return entrants
