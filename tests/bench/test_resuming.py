@@ -101,7 +101,7 @@ def test_only_what_changed_runs_again(cli, write):
     assert calls_for(reordered.replace("[[", "limits.time = 11\n[[")) == 3
     assert (calls_for(reordered), len(rows_of("out"))) == (0, 6)
     with reading(Path("out")) as store:
-        assert store.earlier_versions(6) == [1, 2, 3, 5]
+        assert store.earlier_versions(6) == [1, 2, 5]  # 3 solved other rows, and 4 these very tasks
 
 
 def test_errors_are_retried(cli, write):
