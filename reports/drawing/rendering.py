@@ -23,7 +23,7 @@ _INK = "#222222"
 def save_scene(scene: Scene, file: Path) -> None:
     low, high = scene.box
     size = high - low
-    inches = min(max(0.6, 6 / max(size.real, size.imag)), 40 / max(size.real, size.imag))
+    inches = min(max(0.6, 6 / max(size.real, size.imag)), 1, 40 / max(size.real, size.imag))
     points = 72 * inches
     width = max(size.real * inches, 5.5)
     words = "\n".join(textwrap.wrap(scene.caption, int(14 * width)))
@@ -41,6 +41,7 @@ def save_scene(scene: Scene, file: Path) -> None:
             linestyles=[(0, (2, 3)) if stroke.dashed else "solid" for stroke in scene.strokes],
             capstyle="round",
             joinstyle="round",
+            snap=False,  # snapping to pixels would swallow the dots
         )
         axes.add_collection(lines)
         axes.scatter(

@@ -143,7 +143,7 @@ def _beside(curve: Points, offset: float) -> Points:
 def _ends(points: Points, color: str, lane: float, bidirected: bool) -> list[Stroke]:
     """Dots, and an arrowhead at the target of a directed path."""
     dots = [
-        Stroke(np.array([end, end + 1e-4]), color, 1.25 * lane) for end in (points[0], points[-1])
+        Stroke(np.array([end, end + 0.01]), color, 1.25 * lane) for end in (points[0], points[-1])
     ]
     if not bidirected:
         return dots
