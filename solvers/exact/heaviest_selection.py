@@ -27,7 +27,7 @@ def heaviest_selection(request: Request, start: Answer) -> Answer:
     with suppress(OutOfBudgetError):
         best = _by_load(board, best)
     if not is_proven(request, best):
-        search.run(best.bound, patience=20)
+        search.run(best.bound, patience=5)
     return prove(request, CPSAT, combined(request, best, search.best))
 
 

@@ -62,8 +62,8 @@ def color_within(board: Board, wanted: Answer, palette: int) -> Answer:
     sides, colors = wanted.routing.sides.copy(), np.where(wanted.served, REJECTED, _LEFT_OUT)
     palette = min(palette, len(colors))
     state = (board.owners(sides, colors, palette), sides, colors, np.ones(len(colors), np.int64))
+    moves = min(_MOST_WORK_PER_STEP // palette + 1, 20 * len(colors))
     for seed in range(20):
-        moves = _MOST_WORK_PER_STEP // palette + 1
         if (
             not recolor(*board.layout, *state, palette, moves, seed)
             or board.request.seconds_left < 0
