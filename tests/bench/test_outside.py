@@ -13,7 +13,7 @@ from tests.support.runs import WASTEFUL, rows_of, suite_text
 pytestmark = pytest.mark.usefixtures("no_figures")
 
 EXAMPLES = PROJECT_ROOT / "docs" / "examples"
-PROGRAM = f"""#!{sys.executable}
+PROGRAM = """#!/usr/bin/env python3
 import json, sys
 instance = json.load(open(sys.argv[1]))
 assert "known" not in instance and "meta" not in instance
