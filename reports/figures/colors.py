@@ -40,7 +40,11 @@ def _panel(column: str, label: str, panel: Panel) -> None:
         axes.plot(ends, multiple * ends, style, color=GREY, lw=0.9, zorder=1)
         x = ends[0] * (ends[1] / ends[0]) ** 0.96
         note(axes, name, x, multiple * x, GREY, ha="center")
-    for solver, part in by_solver(panel.rows):
+    # The solvers that stray most from L go on top.
+    parts = sorted(
+        by_solver(panel.rows), key=lambda part: (part[1].objective / part[1][column]).mean()
+    )
+    for solver, part in parts:
         # Shifted along the line L, which keeps every mark's colours per load true.
         shift = 1.025 ** (solvers.index(solver) - (len(solvers) - 1) / 2)
         points(axes, part[column] * shift, part.objective * shift, part.proven, panel.looks[solver])

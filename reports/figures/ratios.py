@@ -15,6 +15,7 @@ _COLUMNS = [
     "instance", "family", "direction", "solver", "calls", "ratio_low", "ratio_high", "proven",
     "guarantee", "guarantee_ratio",
 ]  # fmt: skip
+_SIZE_KEYS = ["direction", "solver", "family", "octave"]
 _UNPROVEN = "A hollow mark is the most that an unproven ratio can be."
 _RATIO = "ratio to the optimum"
 
@@ -46,8 +47,12 @@ def ratio_charts(results: pd.DataFrame) -> Iterator[Chart]:
         if len(rows := rows[rows.calls > 0]):
             # Families differ in size, so a mean over all would show the family and not the size.
             family = rows.family.mode().iloc[0]
-            main = rows[rows.family == family]
-            by_size = mean_ratios(main.assign(octave=np.log2(main.calls).round()), "octave")
+            sized = rows.assign(octave=np.log2(rows.calls).round())
+            by_size = mean_ratios(sized[sized.family == family], "family", "octave")
+            by_size = by_size[by_size.instances >= 3]
+            numbers = sized[[*_COLUMNS, "octave"]].merge(
+                by_size, "left", _SIZE_KEYS, suffixes=("", "_mean")
+            )
             yield Chart(
                 f"size-{problem}",
                 problem,
@@ -55,7 +60,7 @@ def ratio_charts(results: pd.DataFrame) -> Iterator[Chart]:
                 f"A faint mark per instance. Lines: means of like sizes in the family {family}, "
                 "with 95% confidence intervals. "
                 f"Dashes: the guarantees, in their solvers' colours. {_UNPROVEN}",
-                rows[_COLUMNS],
+                numbers,
                 partial(_against_size, by_size),
                 height=2.7,
             )
@@ -98,7 +103,7 @@ def _guarantee_lines(panel: Panel, rows: pd.DataFrame, along: Which) -> None:
                 ratio,
                 0.9 - turn,
                 color,
-                ha="center",
+                ha="left" if ratio < 1.2 else "right",
                 transform=axes.get_xaxis_transform(),
             )
         else:

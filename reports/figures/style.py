@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 import seaborn as sns
 from matplotlib.axes import Axes
-from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, NullLocator
+from matplotlib.ticker import FixedLocator, FuncFormatter, NullLocator
 from numpy.typing import NDArray
 
 from reports.figures.font import FONT
@@ -25,6 +25,7 @@ _THEME: dict[Any, Any] = {
     "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
     "text.parse_math": False,  # a $ in a user's name is text
 }
+_LOG_STEPS = ((1,), (1, 3), (1, 2, 5), (1, 1.5, 2, 3, 5, 7))
 _RATIO_KNEE = 0.15
 _RATIO_TICKS = (1, 2, 4, 8, 1.5, 1.25, 1.1, 3, 20, 100, 1000, 10**4, 10**6, 6, 50, 1.05, 1.02)
 
@@ -76,10 +77,15 @@ def log_axis(axes: Axes, which: Which, low: float, high: float, sparse: bool = F
     getattr(axes, f"set_{which}scale")("log")
     getattr(axes, f"set_{which}lim")(low, high)
     axis = getattr(axes, f"{which}axis")
-    steps: tuple[float, ...] = (1, 2, 5) if sparse or high > 5 * low else (1, 1.5, 2, 3, 5, 7)
-    if high > (40 if sparse else 300) * low:
-        steps = (1,)
-    axis.set_major_locator(LogLocator(subs=steps))
+    # Off the panel's edges, where they would run into the next panel's.
+    margin = (high / low) ** 0.05
+    powers = 10.0 ** np.arange(np.floor(np.log10(low)), np.log10(high) + 1)
+    for steps in _LOG_STEPS:
+        ticks = np.outer(powers, steps).ravel()
+        ticks = ticks[(ticks > low * margin) & (ticks < high / margin)]
+        if len(ticks) >= (3 if sparse else 4):
+            break
+    axis.set_major_locator(FixedLocator(ticks[:: -(-len(ticks) // 6) or 1].tolist()))
     axis.set_major_formatter(
         FuncFormatter(lambda value, _: np.format_float_positional(value, 8, trim="-"))
     )
