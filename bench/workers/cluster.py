@@ -24,6 +24,7 @@ from bench.entrants import Entrant
 from bench.fingerprint import PROJECT_ROOT, code_digest
 from bench.outside.luggage import Luggage
 from bench.tasks import CRASH, ERROR, Result, Task
+from bench.workers.execution import failure_of
 from bench.workers.pool import Crew, Pool
 from solvers.model import InputError
 from solvers.registry import MODULES
@@ -103,6 +104,8 @@ class _Outpost(WorkerPlugin):  # type: ignore[misc]
         self._luggage, self._code = luggage, _project_code()
 
     def setup(self, worker: Any) -> None:
+        # Here and not in the tasks' threads: Python 3.11 cannot parse source in two at once.
+        self._has_same_code = _project_code() == self._code
         self._crew = Crew()
         self._folder = Path(tempfile.mkdtemp(dir=worker.local_directory))
         self._luggage.unpack(self._folder)
@@ -116,16 +119,18 @@ class _Outpost(WorkerPlugin):  # type: ignore[misc]
         shutil.rmtree(self._folder, ignore_errors=True)
 
     def run(self, task: Task) -> Result:
-        if _project_code() != self._code:
+        if not self._has_same_code:
             message = "a Dask worker has other code or library versions; install the same there"
             return Result(ERROR, message=message)
         return self._crew.run(replace(task, solver=self._luggage.moved(task.solver, self._folder)))
 
 
 def _run_there(outpost: str, task: Task) -> Result:
-    plugin = get_worker().plugins[outpost]
-    assert isinstance(plugin, _Outpost)
-    return plugin.run(task)
+    try:
+        plugin: _Outpost = get_worker().plugins[outpost]
+        return plugin.run(task)
+    except Exception as error:  # one worker's trouble, such as a full disk, costs only its rows
+        return failure_of(error)
 
 
 @cache

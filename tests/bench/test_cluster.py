@@ -50,7 +50,7 @@ def cluster(tmp_path):
         scheduler = start("dask_scheduler", "--port", "0", "--scheduler-file", file)
         wait_until(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
         address = json.loads(file.read_text())["address"]
-        options = ("--nthreads", "1", "--no-nanny", "--local-directory", node / "dask")
+        options = ("--nthreads", "2", "--no-nanny", "--local-directory", node / "dask")
         yield address, scheduler, [start("dask_worker", address, *options) for _ in range(2)]
 
 
@@ -90,6 +90,13 @@ def test_a_lost_scheduler_is_explained(write, tmp_path, cluster):
         scheduler.kill()
         errors = process.communicate(timeout=120)[1]
     assert (process.returncode, "lost the connection" in errors) == (2, True)
+
+
+def test_a_worker_with_other_code_gives_errors_and_no_results(cli, write, cluster, monkeypatch):
+    monkeypatch.setattr("bench.workers.cluster._project_code", lambda: "another version")
+    ran = cli("run", write("s.toml", suite_text()), "--out", "out", "--scheduler", cluster[0])
+    assert (ran.code, {row["status"] for row in rows_of("out")}) == (1, {"error"})
+    assert "other code or library versions" in ran.out
 
 
 def test_a_missing_scheduler_is_bad_input(cli, tmp_path, monkeypatch):
