@@ -27,10 +27,7 @@ class Measure(StrEnum):
         if self is Measure.COLORS_PER_LOAD:
             return quotient(found.objective, Fraction(found.load))
         if self is Measure.RECOVERABLE:
-            calls = instance.calls
-            return quotient(
-                found.objective, calls.weights.total() if problem.weighted else Fraction(len(calls))
-            )
+            return quotient(found.objective, instance.weights_for(problem).total())
         if optimum is None:
             return None
         return quotient(*(optimum, found.objective)[:: 1 if problem.maximises else -1])

@@ -36,7 +36,7 @@ def plan(suite: Suite) -> Iterator[Planned]:
     """Raises InputError for a suite that cannot run, so finish planning before keeping any."""
     planner = _Planner()
     with located(suite.file.name):
-        # Repetition by repetition, so that a run cut short has covered every group.
+        # Repetition by repetition, so that a run cut short loses repetitions before groups.
         for repetition in range(max(group.repetitions for group in suite.groups)):
             for group in (group for group in suite.groups if repetition < group.repetitions):
                 with located(group.place):
@@ -100,7 +100,7 @@ class _Planner:
         has_prover = any(task.proves and task.problem is Problem.PP for task in tasks)
         if not has_prover and any(limit.basis is Basis.OPTIMAL_LOAD for limit in limits):
             tasks.append(task(find_entrant(_LOAD_PROVER, Path()), Problem.PP, listed=False))
-        return Planned(_record(instance, content, group), pack(instance_lines(instance)), tasks)
+        return Planned(_record(instance, content), pack(instance_lines(instance)), tasks)
 
     def refuse_unused(self) -> None:
         for label, reason in self._misfits.items():
@@ -129,7 +129,7 @@ def _content_digest(instance: Instance) -> str:
     return content.hexdigest()[:32]
 
 
-def _record(instance: Instance, content: str, group: Group) -> InstanceRecord:
+def _record(instance: Instance, content: str) -> InstanceRecord:
     family, parameters = instance.meta.get("family"), instance.meta.get("parameters")
     return InstanceRecord(
         name=instance.name,

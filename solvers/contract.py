@@ -40,10 +40,7 @@ class Request:
 
     @cached_property
     def weights(self) -> Weights:
-        """The weights that count: all 1 in an unweighted problem."""
-        if self.problem.weighted:
-            return self.instance.calls.weights
-        return Weights.ones(self.call_count)
+        return self.instance.weights_for(self.problem)
 
     @cached_property
     def plain_routing(self) -> Routing:

@@ -123,12 +123,11 @@ def _broken_guarantee(
 ) -> str:
     if (guarantee := entrant.guarantee(instance, problem)) is None:
         return ""
-    total = instance.calls.weights.total() if problem.weighted else len(instance.calls)
     values: dict[Basis, int | Fraction] = {
         Basis.OPTIMUM: proven.optimum,
         Basis.LOAD: proven.found.load,
         Basis.OPTIMAL_LOAD: solve(instance, "pp", "ring-packing").objective or 0,
-        Basis.TOTAL: total,
+        Basis.TOTAL: instance.weights_for(problem).total(),
     }
     bases = {basis: Interval(Fraction(value), Fraction(value)) for basis, value in values.items()}
     is_broken = verdict(guarantee, proven.found.objective, bases, problem.maximises) == VIOLATED

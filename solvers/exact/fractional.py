@@ -29,9 +29,7 @@ def fractional_bounds(request: Request, coloring: Answer, known: int) -> Iterato
     """Bounds from ever larger parts, one per round of pricing. It leaves a part that cannot
     beat `known`.
     """
-    network = request.instance.network
-    loads = coloring.routing.loads().reshape(-1, network.slot_count).max(axis=0)
-    busiest = np.argsort(-np.maximum.reduceat(loads, network.blocks.offsets[:-1]), kind="stable")
+    busiest = np.argsort(-coloring.routing.block_loads(), kind="stable")
     count = 1
     while count < 2 * len(busiest):
         part = _Part(request, np.isin(request.instance.legs.block, busiest[:count]))

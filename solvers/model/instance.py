@@ -16,7 +16,7 @@ from solvers.model.legs import Legs
 from solvers.model.network import Network, NodeName, node_pair
 from solvers.model.problem import Problem
 from solvers.model.routing import Routing, sides_along
-from solvers.model.weights import exact_number
+from solvers.model.weights import Weights, exact_number
 
 DIRECTIONS = ("undirected", "bidirected")
 
@@ -62,6 +62,10 @@ class Instance:
     def given_colors(self) -> Ints:
         """The colour in which each call is established: 0 unless it names another."""
         return np.maximum(self.calls.colors, 0)
+
+    def weights_for(self, problem: Problem) -> Weights:
+        """The weights that count: all 1 in an unweighted problem."""
+        return self.calls.weights if problem.weighted else Weights.ones(len(self.calls))
 
     def routing(self, sides: Ints) -> Routing:
         return Routing(self.legs, sides, self.bidirected)

@@ -62,6 +62,12 @@ class Routing:
             edges = edges[np.repeat(served, self.edges.lengths)]
         return np.bincount(edges, minlength=self.edge_count)
 
+    def block_loads(self) -> Ints:
+        """The greatest load on an edge of each block."""
+        network = self.legs.network
+        slot_loads = self.loads().reshape(-1, network.slot_count).max(axis=0)
+        return np.maximum.reduceat(slot_loads, network.blocks.offsets[:-1])
+
     @cached_property
     def load(self) -> int:
         return int(self.loads().max())

@@ -19,8 +19,7 @@ def ring_packing(instance: Instance) -> Answer:
     """
     legs, network = instance.legs, instance.network
     sides = legs.shortest_sides()
-    slot_loads = instance.routing(sides).loads().reshape(-1, network.slot_count).max(axis=0)
-    block_loads = np.maximum.reduceat(slot_loads, network.blocks.offsets[:-1])
+    block_loads = instance.routing(sides).block_loads()
     load = int(block_loads[network.block_sizes == 2].max(initial=min(len(legs), 1)))
 
     routed: dict[int, tuple[Ints, int]] = {}
