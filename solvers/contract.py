@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -50,6 +50,11 @@ class Request:
             return instance.given_routing()
         return instance.routing(instance.legs.shortest_sides())
 
+    def require_one_of(self, problems: Sequence[Problem]) -> None:
+        """A model's guard against a problem that it would take for another."""
+        if self.problem not in problems:
+            raise ValueError(f"this model is of {', '.join(problems)}, not of {self.problem}")
+
     def objective(self, answer: "Answer") -> Fraction:
         if self.problem.maximises:
             return self.weights.total(answer.served)
@@ -62,19 +67,36 @@ class Request:
         return (max if self.problem.maximises else min)(answers, key=self.objective)
 
 
+class Bound(NamedTuple):
+    """A proven bound on the optimum. `source` names the solver or the argument that gave it, so
+    that no algorithm is judged by its own code.
+    """
+
+    value: Fraction
+    source: str
+
+
 @dataclass(frozen=True, eq=False)
 class Answer:
-    """A route and a colour (or REJECTED) for every call, and any proven bound on the optimum."""
+    """A route and a colour (or REJECTED) for every call, and any proven bound on the optimum.
+
+    A solver that chooses between methods names the one that gave this answer.
+    """
 
     routing: Routing
     colors: Ints
-    bound: Fraction | None = None
+    bound: Bound | None = None
     notes: dict[str, int] = field(default_factory=dict)
+    method: str = ""
 
     @classmethod
-    def uncolored(cls, routing: Routing, bound: Fraction | None = None) -> "Answer":
+    def uncolored(cls, routing: Routing, bound: Bound | None = None) -> "Answer":
         """An answer to `pp`, which serves every call and needs no colours."""
         return cls(routing, np.zeros(routing.legs.call_count, np.int64), bound)
+
+    @property
+    def bound_value(self) -> Fraction | None:
+        return None if self.bound is None else self.bound.value
 
     @property
     def served(self) -> Bools:

@@ -4,7 +4,6 @@ Remove a link from every ring and run a tree algorithm on what is left. Reroutin
 at most doubles the load, and at least a third of any edge-disjoint paths stay edge-disjoint.
 """
 
-from collections import Counter
 from dataclasses import replace
 
 import numpy as np
@@ -15,7 +14,18 @@ from solvers.model import Problem
 from solvers.model.arrays import Ints, ints
 from solvers.model.parameters import Parameter
 from solvers.selection.wavelengths import fill_wavelengths
-from solvers.trees.algorithms import COLORINGS, EPSILON, SELECTIONS, chosen, misfit, tree_parameter
+from solvers.trees.algorithms import (
+    COLORINGS,
+    EPSILON,
+    FALLBACK,
+    SELECTIONS,
+    chosen,
+    falls_back,
+    method,
+    misfit,
+    tree_parameter,
+)
+from solvers.trees.coloring import TreeLog
 from solvers.trees.tree import TreePaths
 
 
@@ -29,15 +39,16 @@ def cut_one_link(request: Request) -> Answer:
     kept_links = np.delete(network.ends, np.setdiff1d(network.slot_link[cut_slots], -1), axis=0)
     calls = instance.calls
     tree = TreePaths.between(kept_links, calls.sources, calls.targets, instance.bidirected)
-    notes = Counter[str]()
+    log = TreeLog()
     if request.problem is Problem.PC:
-        return Answer(routing, chosen(COLORINGS, request).color(tree, notes), notes=notes)
+        colors = chosen(COLORINGS, request).color(request, tree, log)
+        return Answer(routing, colors, notes=log.notes, method=method(COLORINGS, request, log))
 
     def select(candidates: Ints) -> Ints:
-        return chosen(SELECTIONS, request).select(request, tree, candidates, notes)
+        return chosen(SELECTIONS, request).select(request, tree, candidates, log)
 
     colors = fill_wavelengths(select, np.arange(len(calls)), instance.wavelengths)
-    return Answer(routing, colors, notes=notes)
+    return Answer(routing, colors, notes=log.notes, method=method(SELECTIONS, request, log))
 
 
 def _cut_slots(request: Request) -> Ints:
@@ -56,12 +67,13 @@ def _cut_slots(request: Request) -> Ints:
 def _guarantee(request: Request) -> Guarantee:
     if request.problem is Problem.PC:
         coloring = chosen(COLORINGS, request)
-        doubled = tuple(
-            replace(limit, basis=Basis.OPTIMAL_LOAD, factor=2 * limit.factor)
-            for limit in coloring.limits
-        )
-        ratio = min(limit.factor for limit in doubled)
-        return Guarantee(coloring.label, ratio, coloring.limits + doubled)
+        limits = [coloring.limit]
+        if falls_back(request) and coloring is not COLORINGS["greedy"]:
+            limits.append(COLORINGS["greedy"].limit)
+        doubled = [
+            replace(limit, basis=Basis.OPTIMAL_LOAD, factor=2 * limit.factor) for limit in limits
+        ]
+        return Guarantee(coloring.label, doubled[0].factor, (*limits, *doubled))
     ratio = 3 * chosen(SELECTIONS, request).ratio(request)
     guarantee = Guarantee.of_ratio(ratio, f"3α = {float(ratio):.4g}")
     return guarantee.repeated(request.instance.wavelengths)
@@ -82,6 +94,7 @@ SOLVER = Solver(
     parameters=[
         tree_parameter(*COLORINGS, *SELECTIONS),
         EPSILON,
+        FALLBACK,
         Parameter(
             "cut",
             "fixed",

@@ -5,6 +5,7 @@ import numpy as np
 from solvers.coloring.smallest_free import smallest_free_colors
 from solvers.contract import Answer, Request, Solver
 from solvers.model import Problem
+from solvers.model.problem import COLORING, SELECTION
 
 
 def first_fit(request: Request) -> Answer:
@@ -21,6 +22,6 @@ def first_fit(request: Request) -> Answer:
 
 SOLVER = Solver(
     summary="calls in order, on shortest routes, each in the first free colour",
-    problems=[problem for problem in Problem if not problem.recovers],
+    problems=[Problem.PP, *COLORING, *SELECTION],
     run=first_fit,
 )

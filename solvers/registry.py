@@ -28,6 +28,15 @@ MODULES = {
     "exact": "solvers.exact.portfolio",
 }
 
+# The solvers that run another one that gives bounds.
+_BUILT_ON = dict.fromkeys(("pack-greedy", "local-search", "exact"), "ring-packing")
+
+
+def own_code(label: str) -> set[str]:
+    """The sources of bounds that share the code of this solver, whatever its options."""
+    name = label.partition("[")[0]
+    return {name, _BUILT_ON.get(name, name)}
+
 
 @dataclass(frozen=True)
 class Configured:
@@ -48,10 +57,8 @@ class Configured:
         """Why this solver cannot take `problem` on `instance`, with the cure; None if it can."""
         if problem not in self.solver.problems:
             others = [name for name in MODULES if problem in find_solver(name).solver.problems]
-            return (
-                f"{self.name} serves {', '.join(self.solver.problems)}, not {problem}; "
-                f"for {problem} use {', '.join(others)}"
-            )
+            cure = f"for {problem} use {', '.join(others)}" if others else "no solver does"
+            return f"{self.name} serves {', '.join(self.solver.problems)}, not {problem}; {cure}"
         return self.solver.misfit(Request(instance, problem, self.options))
 
 

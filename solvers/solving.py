@@ -43,12 +43,14 @@ def solve(
         problem=goal.value,
         calls=PackedCalls(instance.network.nodes, answer.routing.paths, served, colors),
         solver=chosen.label,
-        status=OPTIMAL if answer.bound == objective else FEASIBLE,
+        status=OPTIMAL if answer.bound_value == objective else FEASIBLE,
         objective=_whole_if_possible(objective),
-        bound=None if answer.bound is None else _whole_if_possible(answer.bound),
+        bound=None if answer.bound is None else _whole_if_possible(answer.bound.value),
         load=int(answer.routing.loads(answer.served).max()),
         seconds=seconds,
         notes=dict(answer.notes),
+        method=answer.method,
+        bound_source="" if answer.bound is None else answer.bound.source,
     )
 
 

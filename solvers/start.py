@@ -6,10 +6,9 @@ from fractions import Fraction
 import numpy as np
 
 from solvers.coloring.greedy_coloring import greedy_coloring
-from solvers.contract import REJECTED, Answer, Request
+from solvers.contract import REJECTED, Answer, Bound, Request
 from solvers.first_fit import first_fit
 from solvers.model import Problem
-from solvers.packing.ring_packing import ring_packing
 from solvers.selection.two_phase import two_phase_selection
 from solvers.sides import allowed_sides
 
@@ -27,29 +26,23 @@ def greedy_start(request: Request) -> Answer:
     return replace(answer, bound=_evident_bound(request))
 
 
-def packed_start(request: Request) -> Answer:
-    """Like `greedy_start`, but with the optimal load where routes are free: it solves `pp`, and
-    bounds `pc`. `ilp` and `cpsat` do without, so that they can check it.
-    """
-    if request.problem not in (Problem.PP, Problem.PC):
-        return greedy_start(request)
-    packing = ring_packing(request.instance)
-    if request.problem is Problem.PP:
-        return packing
+def colored_packing(packing: Answer) -> Answer:
+    """The start for `pc`: routes of the least load, which also bounds the colours."""
     return replace(greedy_coloring(packing.routing), bound=packing.bound)
 
 
 def is_proven(request: Request, answer: Answer) -> bool:
-    return answer.bound == request.objective(answer)
+    return answer.bound_value == request.objective(answer)
 
 
-def _evident_bound(request: Request) -> Fraction:
+def _evident_bound(request: Request) -> Bound:
     if request.problem.maximises:
         cut_off = request.instance.legs.call[~allowed_sides(request).any(axis=1)]
-        return request.weights.total() - request.weights.total(np.unique(cut_off))
+        total = request.weights.total() - request.weights.total(np.unique(cut_off))
+        return Bound(total, "calls")
     if request.problem is Problem.PCWPP:
-        return Fraction(request.plain_routing.load)
-    return Fraction(min(1, request.call_count))
+        return Bound(Fraction(request.plain_routing.load), "load")
+    return Bound(Fraction(min(1, request.call_count)), "calls")
 
 
 def _unharmed_calls(request: Request) -> Answer:

@@ -1,21 +1,25 @@
 """Packing, then GreedyColoring (the note after Theorem 2)."""
 
+from dataclasses import replace
+
 from solvers.coloring.greedy_coloring import colors_guarantee, greedy_coloring
 from solvers.contract import Answer, Request, Solver
 from solvers.guarantee import Basis
 from solvers.model import Problem
-from solvers.packing.ring_packing import ring_packing
+from solvers.packing.ring_packing import EACH_RING, chosen_packing, packing_parameter
 
 
 def pack_greedy(request: Request) -> Answer:
     """At most 4L* colours, or 8L* if bidirected. The optimal load L* is at most the optimum."""
-    return greedy_coloring(ring_packing(request.instance).routing)
+    packing = chosen_packing(request)
+    return replace(greedy_coloring(packing.routing), method=packing.method)
 
 
 SOLVER = Solver(
-    summary="ring-packing's routes, coloured by GreedyColoring (Section 3)",
+    summary="each ring routed to its least load, then coloured by GreedyColoring (Section 3)",
     problems=[Problem.PC],
     run=pack_greedy,
     promise="4L* colours undirected, 8L* bidirected, where L* is the optimal load",
     guarantee=lambda request: colors_guarantee(request, Basis.OPTIMAL_LOAD),
+    parameters=[packing_parameter(EACH_RING)],
 )

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from solvers.contract import Answer, Request, Solver
+from solvers.contract import Answer, Bound, Request, Solver
 from solvers.dynamic.ring import select_in_ring
 from solvers.dynamic.tables import select_by_tables
 from solvers.guarantee import OPTIMAL, Guarantee
-from solvers.model import Problem
 from solvers.model.arrays import Ints
+from solvers.model.problem import SELECTION
 from solvers.selection.wavelengths import fill_wavelengths
 from solvers.sides import allowed_sides
 
@@ -30,7 +30,9 @@ def dp(request: Request) -> Answer:
 
     colors = fill_wavelengths(select, np.arange(request.call_count), instance.wavelengths)
     answer = Answer(instance.routing(sides), colors)
-    return replace(answer, bound=request.objective(answer)) if instance.wavelengths == 1 else answer
+    if instance.wavelengths > 1:
+        return answer
+    return replace(answer, bound=Bound(request.objective(answer), "dp"))
 
 
 def _guarantee(request: Request) -> Guarantee:
@@ -40,7 +42,7 @@ def _guarantee(request: Request) -> Guarantee:
 
 SOLVER = Solver(
     summary="dynamic programs for a single ring and for bounded degree (Sections 1.2 and 5)",
-    problems=[Problem.MEDP, Problem.MWEDP, Problem.MEDPWPP, Problem.MWEDPWPP],
+    problems=SELECTION,
     run=dp,
     promise="optimal for one wavelength; refuses when its tables would be too large",
     guarantee=_guarantee,

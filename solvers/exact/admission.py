@@ -11,6 +11,7 @@ from solvers.contract import REJECTED, Answer, Request
 from solvers.exact.linear import LinearModel
 from solvers.model.arrays import Bools, Ints, Ragged, ints
 from solvers.model.legs import BACKWARD, FORWARD, Legs
+from solvers.model.problem import SELECTION
 from solvers.rivals import edge_rivals
 from solvers.sides import allowed_sides
 
@@ -83,7 +84,10 @@ class SelectionFormulation:
     its answers then keep the load, but still need colours.
     """
 
+    PROBLEMS = SELECTION
+
     def __init__(self, request: Request, start: Answer, units: Ints) -> None:
+        request.require_one_of(self.PROBLEMS)
         instance = self._instance = request.instance
         self.model = LinearModel(request.deadline)
         self._admission = Admission(

@@ -7,16 +7,16 @@ from functools import partial
 from ortools.sat.python import cp_model
 
 from solvers.contract import Solver
+from solvers.exact.formulation import ColorFormulation
 from solvers.exact.linear import Engine, LinearModel, Outcome, check_deadline, handover_deadline
 from solvers.exact.proving import prove
-from solvers.model import Problem
 from solvers.model.arrays import ints
 from solvers.start import greedy_start
 
 
 def cpsat_engine(work: float = math.inf, lean: bool = False) -> Engine:
     """`work` caps CP-SAT's deterministic time. `lean` skips the costly parts of its presolve."""
-    return Engine(partial(_minimise, work=work, lean=lean), most_units=2**36)
+    return Engine("cpsat", partial(_minimise, work=work, lean=lean), most_units=2**36)
 
 
 def _minimise(model: LinearModel, seed: int, work: float, lean: bool) -> Outcome:
@@ -70,7 +70,7 @@ CPSAT = cpsat_engine()
 
 SOLVER = Solver(
     summary="the 0/1 model, solved by CP-SAT",
-    problems=list(Problem),
+    problems=ColorFormulation.PROBLEMS,
     run=lambda request: prove(request, CPSAT, greedy_start(request)),
     promise="optimal, or a sound bound at the time limit",
     proves=True,

@@ -6,7 +6,7 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import count, islice
 
-from solvers.contract import Answer, Request
+from solvers.contract import Answer, Bound, Request
 from solvers.exact.cliques import growing_cliques
 from solvers.exact.cpsat import cpsat_engine
 from solvers.exact.fractional import fractional_bounds
@@ -36,35 +36,43 @@ def fewest_colors(request: Request, start: Answer) -> Answer:
             if race.is_over:
                 break
             fractional = fractional or fractional_bounds(request, race.search.best, race.bound)
-            race.raise_to(islice(fractional, 40 * effort))
+            race.raise_to(islice(fractional, 40 * effort), "fractional")
             if effort > 1:
                 race.raise_by_cliques()
             race.try_cpsat(effort)
-    return replace(race.search.best, bound=Fraction(race.bound))
+    return race.answer
 
 
 class _Race:
     def __init__(self, board: Board, start: Answer) -> None:
-        self.search, self.bound = ColorSearch(board, start), int(start.bound or 0)
+        self.search, self._bound = ColorSearch(board, start), start.bound
         self._board, self._request = board, board.request
+
+    @property
+    def bound(self) -> int:
+        return 0 if self._bound is None else int(self._bound.value)
+
+    @property
+    def answer(self) -> Answer:
+        return replace(self.search.best, bound=self._bound)
 
     @property
     def is_over(self) -> bool:
         return self.search.color_count <= self.bound or self._request.seconds_left < 0
 
-    def raise_to(self, bounds: Iterator[int]) -> None:
+    def raise_to(self, bounds: Iterator[int], source: str) -> None:
         while not self.is_over and (bound := next(bounds, None)) is not None:
-            self.bound = max(self.bound, bound)
+            if bound > self.bound:
+                self._bound = Bound(Fraction(bound), source)
 
     def raise_by_cliques(self) -> None:
-        self.raise_to(map(len, growing_cliques(self._board, self.search.pressure)))
+        self.raise_to(map(len, growing_cliques(self._board, self.search.pressure)), "clique")
 
     def try_cpsat(self, effort: int) -> None:
         size = self.search.color_count * len(self._request.instance.legs)
         if self.is_over or size > _MODEL_SIZE_PER_EFFORT * effort:
             return
-        start = replace(self.search.best, bound=Fraction(self.bound))
-        answer = prove(self._request, cpsat_engine(work=0.2 * effort), start)
-        self.bound = int(answer.bound or 0)
+        answer = prove(self._request, cpsat_engine(work=0.2 * effort), self.answer)
+        self._bound = answer.bound
         if self._request.objective(answer) < self.search.color_count:
             self.search = ColorSearch(self._board, answer)

@@ -1,4 +1,4 @@
-"""All problems as one 0/1 model.
+"""The report's problems as one 0/1 model.
 
 `served[k, c]` is 1 if call c has colour k. A ring leg with both sides open has one side variable
 per colour, `backward[k, leg]`, and goes forward if `served - backward` is 1. Each edge holds one
@@ -12,6 +12,7 @@ from solvers.exact.linear import LinearModel
 from solvers.model import Problem
 from solvers.model.arrays import Bools, Ints, ints
 from solvers.model.legs import BACKWARD, FORWARD
+from solvers.model.problem import COLORING, RECOVERY, SELECTION
 from solvers.rivals import edge_rivals
 from solvers.sides import allowed_sides
 
@@ -21,7 +22,10 @@ _ABSENT = -1
 class ColorFormulation:
     """The model of a request. `start` limits the colours; `units` are the weights to maximise."""
 
+    PROBLEMS = (Problem.PP, *COLORING, *SELECTION, *RECOVERY)
+
     def __init__(self, request: Request, start: Answer, units: Ints) -> None:
+        request.require_one_of(self.PROBLEMS)
         self.model = LinearModel(request.deadline)
         self._request, self._legs = request, request.instance.legs
         self._allowed = allowed_sides(request)
@@ -94,7 +98,7 @@ class ColorFormulation:
         model, problem = self.model, self._request.problem
         if problem.maximises:
             return None
-        best, bound = int(self._request.objective(start)), int(start.bound or 0)
+        best, bound = int(self._request.objective(start)), int(start.bound_value or 0)
         if problem is Problem.PP:
             capacities = model.variables(1, bound, best)
         else:

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from dataclasses import replace
 
-from solvers.contract import Answer, Request
+from solvers.contract import Answer, Bound, Request
 from solvers.exact.admission import SelectionFormulation
 from solvers.exact.cpsat import CPSAT, cpsat_engine
 from solvers.exact.linear import OutOfBudgetError
@@ -20,14 +20,14 @@ def heaviest_selection(request: Request, start: Answer) -> Answer:
     if (board := Board.within_budget(request)) is None:
         return start
     search = SelectionSearch(board, start)
-    search.run(start.bound, patience=1, most_steps=3)
+    search.run(start.bound_value, patience=1, most_steps=3)
     best = combined(request, search.best, start)
     if request.instance.wavelengths == 1:
         return prove(request, _LEAN, best, SelectionFormulation)
     with suppress(OutOfBudgetError):
         best = _by_load(board, best)
     if not is_proven(request, best):
-        search.run(best.bound, patience=5)
+        search.run(best.bound_value, patience=5)
     return prove(request, CPSAT, combined(request, best, search.best))
 
 
@@ -42,4 +42,5 @@ def _by_load(board: Board, best: Answer) -> Answer:
     if outcome.values is None or outcome.bound is None:
         return best
     colored = color_within(board, relaxation.answer(outcome.values), request.instance.wavelengths)
-    return combined(request, best, replace(colored, bound=-outcome.bound * unit))
+    bound = Bound(-outcome.bound * unit, CPSAT.name)
+    return combined(request, best, replace(colored, bound=bound))

@@ -18,9 +18,9 @@ from typing import Any
 import numpy as np
 
 from solvers.contract import Solver
+from solvers.exact.formulation import ColorFormulation
 from solvers.exact.linear import Engine, LinearModel, Outcome, check_deadline, handover_deadline
 from solvers.exact.proving import prove
-from solvers.model import Problem
 from solvers.model.arrays import Ints, ints
 from solvers.start import greedy_start
 
@@ -120,11 +120,11 @@ def _run_cbc(folder: str, deadline: float) -> str | None:
 
 
 # CBC's tolerances are near 1e-6 of the objective.
-CBC = Engine(minimise, most_units=10**6)
+CBC = Engine("ilp", minimise, most_units=10**6)
 
 SOLVER = Solver(
     summary="the 0/1 model, solved by CBC through PuLP",
-    problems=list(Problem),
+    problems=ColorFormulation.PROBLEMS,
     run=lambda request: prove(request, CBC, greedy_start(request)),
     promise="optimal, or a sound bound at the time limit",
     proves=True,

@@ -96,6 +96,7 @@ class Outcome:
 class Engine:
     """`minimise(model, seed)` is trusted to the last unit while costs total `most_units`."""
 
+    name: str
     minimise: Callable[[LinearModel, int], Outcome]
     most_units: int
 

@@ -9,7 +9,7 @@ from typing import Protocol
 
 import numpy as np
 
-from solvers.contract import Answer, Request
+from solvers.contract import Answer, Bound, Request
 from solvers.exact.formulation import ColorFormulation
 from solvers.exact.linear import Engine, LinearModel, OutOfBudgetError, Row
 from solvers.model.arrays import Bools, Ints, ints
@@ -31,7 +31,9 @@ class Formulation(Protocol):
 def combined(request: Request, *answers: Answer) -> Answer:
     """The best solution of all `answers`, with the tightest of their bounds."""
     bounds = [answer.bound for answer in answers if answer.bound is not None]
-    tightest = (min if request.problem.maximises else max)(bounds, default=None)
+    pick = min if request.problem.maximises else max
+    # The first of equals: a later one may only repeat the bound that it started from.
+    tightest = pick(bounds, key=lambda bound: bound.value) if bounds else None
     return replace(request.best(*answers), bound=tightest)
 
 
@@ -57,10 +59,10 @@ def prove(
             found = best if outcome.values is None else formulation.answer(outcome.values)
             bound = None
             if outcome.bound is not None:
-                bound = (
+                value = (
                     -outcome.bound * unit if request.problem.maximises else Fraction(outcome.bound)
                 )
-                bound = bound if excluded is None else max(bound, excluded)
+                bound = Bound(value if excluded is None else max(value, excluded), engine.name)
             best = combined(request, best, replace(found, bound=bound))
             if not outcome.is_optimal(formulation.model) or not found.served.any():
                 break

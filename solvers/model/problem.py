@@ -29,11 +29,11 @@ class Problem(StrEnum):
 
     @property
     def colors_all(self) -> bool:
-        return self in (Problem.PC, Problem.PCWPP)
+        return self in COLORING
 
     @property
     def maximises(self) -> bool:
-        return self is not Problem.PP and not self.colors_all
+        return self in SELECTION or self in RECOVERY
 
     @property
     def weighted(self) -> bool:
@@ -45,8 +45,13 @@ class Problem(StrEnum):
 
     @property
     def recovers(self) -> bool:
-        return self in (Problem.OR, Problem.OWR)
+        return self in RECOVERY
 
+
+# Spelt out, so that no solver serves a new problem before it is added here or to its own list.
+COLORING = (Problem.PC, Problem.PCWPP)
+SELECTION = (Problem.MEDP, Problem.MWEDP, Problem.MEDPWPP, Problem.MWEDPWPP)
+RECOVERY = (Problem.OR, Problem.OWR)
 
 _GOALS = {
     Problem.PP: "route all calls with the least maximum load",

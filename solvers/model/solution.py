@@ -23,7 +23,8 @@ class Solution:
     """`bound` is a proven bound on the optimum, and `status` is "optimal" only if it is met.
 
     A solution from outside may leave `objective` and `load` unclaimed, as None. `notes` counts
-    what happened on the way.
+    what happened on the way, `method` says which of a solver's methods gave the answer, and
+    `bound_source` what gave the bound. A solution file holds none of those three.
     """
 
     problem: str
@@ -35,6 +36,8 @@ class Solution:
     load: int | None = None
     seconds: float = 0.0
     notes: dict[str, int] = field(default_factory=dict)
+    method: str = ""
+    bound_source: str = ""
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,38 +1,65 @@
 """Optimal path packing (Section 2, Theorem 1)."""
 
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 
-from solvers.contract import Answer, Request, Solver
+from solvers.contract import Answer, Bound, Request, Solver
 from solvers.guarantee import OPTIMAL
 from solvers.model import Instance, Problem
-from solvers.model.arrays import Ints, offsets_of
+from solvers.model.arrays import Ints, ints, offsets_of
+from solvers.model.parameters import Parameter
+from solvers.model.routing import Routing
 from solvers.packing.ring import Ring, route_ring
 
+EACH_RING, WORST_RING = "each-ring", "worst-ring"
 
-def ring_packing(instance: Instance) -> Answer:
+
+def ring_packing(instance: Instance, each_ring: bool = False) -> Answer:
     """A routing of least load, and among those one with the fewest links in total.
 
     A call's entry and exit on each ring follow from its endpoints, so each ring is routed alone.
-    Only the rings that shortest routes would overload need any work.
+    With `each_ring`, as in Section 2, every ring gets its own least load. Otherwise it only stays
+    within the worst ring's, and just the rings that shortest routes would overload need any work.
     """
-    legs, network = instance.legs, instance.network
+    legs = instance.legs
     sides = legs.shortest_sides()
-    block_loads = instance.routing(sides).block_loads()
-    load = int(block_loads[network.block_sizes == 2].max(initial=min(len(legs), 1)))
+    shortest = instance.routing(sides)
+    block_loads = shortest.block_loads()
+    floors = _unavoidable_loads(shortest) if each_ring else np.minimum(block_loads, 1)
+    floors = np.where(instance.network.block_sizes == 2, block_loads, floors)
+    load = int(floors.max())
 
-    routed: dict[int, tuple[Ints, int]] = {}
-    for block in np.argsort(-block_loads, kind="stable").tolist():
-        if block_loads[block] <= load:
-            break
-        routed[block] = _route_block(instance, block, load)
-        load = routed[block][1]
-    for block, (block_sides, block_limit) in routed.items():
-        if block_limit < load:  # a later ring raised the load, which allows shorter routes here
-            block_sides, _ = _route_block(instance, block, load)
-        sides[legs.of_block[block]] = block_sides
-    return Answer.uncolored(instance.routing(sides), Fraction(load))
+    if each_ring:
+        for block in np.flatnonzero(block_loads > floors).tolist():
+            sides[legs.of_block[block]], own = _route_block(instance, block, int(floors[block]))
+            load = max(load, own)
+    else:
+        routed: dict[int, tuple[Ints, int]] = {}
+        for block in np.argsort(-block_loads, kind="stable").tolist():
+            if block_loads[block] <= load:
+                break
+            routed[block] = _route_block(instance, block, load)
+            load = routed[block][1]
+        for block, (block_sides, block_limit) in routed.items():
+            if block_limit < load:  # a later ring raised the load, which allows shorter routes here
+                block_sides, _ = _route_block(instance, block, load)
+            sides[legs.of_block[block]] = block_sides
+    return Answer.uncolored(instance.routing(sides), Bound(Fraction(load), "ring-packing"))
+
+
+def _unavoidable_loads(shortest: Routing) -> Ints:
+    """For each ring, the mean load of shortest routes, or half the legs that end at one node."""
+    legs, network = shortest.legs, shortest.legs.network
+    firsts, loads = network.blocks.offsets[:-1], shortest.loads().reshape(-1, network.slot_count)
+    mean = -(-np.add.reduceat(loads.sum(axis=0), firsts) // (len(loads) * network.block_sizes))
+    entries, exits = (
+        np.bincount(firsts[legs.block] + end, minlength=network.slot_count)
+        for end in (legs.entry, legs.exit)
+    )
+    ends = np.maximum(entries, exits) if shortest.bidirected else entries + exits
+    return ints(np.maximum(mean, -(-np.maximum.reduceat(ends, firsts) // 2)))
 
 
 def _route_block(instance: Instance, block: int, limit: int) -> tuple[Ints, int]:
@@ -49,15 +76,23 @@ def _route_block(instance: Instance, block: int, limit: int) -> tuple[Ints, int]
     return (rank < backward[arc_of]).astype(np.int64), load
 
 
-def _run(request: Request) -> Answer:
-    return ring_packing(request.instance)
+def packing_parameter(default: str) -> Parameter:
+    explanation = "route each ring to its own least load (Section 2), or only to the worst ring's"
+    return Parameter("packing", default, explanation, choices=[EACH_RING, WORST_RING])
+
+
+def chosen_packing(request: Request) -> Answer:
+    """The packing that the request's `packing` option names."""
+    method = request.options["packing"]
+    return replace(ring_packing(request.instance, method == EACH_RING), method=method)
 
 
 SOLVER = Solver(
     summary="the least load, ring by ring, with the shortest routes that allow it (Theorem 1)",
     problems=[Problem.PP],
-    run=_run,
+    run=chosen_packing,
     promise="optimal",
     guarantee=lambda request: OPTIMAL,
+    parameters=[packing_parameter(WORST_RING)],
     proves=True,
 )

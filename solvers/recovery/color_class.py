@@ -1,6 +1,5 @@
 """Recovery by the best of three colour classes (Theorem 5, Corollary 1)."""
 
-from collections import Counter
 from fractions import Fraction
 
 import networkx as nx
@@ -18,7 +17,7 @@ from solvers.trees.tree import TreePaths
 def color_class(request: Request) -> Answer:
     """Keep a third of the calls, or of the weight, whose ends are still connected."""
 
-    def select(tree: TreePaths, calls: Ints, notes: Counter[str]) -> Ints:
+    def select(tree: TreePaths, calls: Ints) -> Ints:
         colors = color_load_two(tree.take(calls))
         classes = [ints(calls[colors == color]) for color in range(3)]
         return max(classes, key=request.weights.total)

@@ -1,6 +1,5 @@
 """The tree that is left to compete for after the faults (Section 4)."""
 
-from collections import Counter
 from collections.abc import Callable
 
 import numpy as np
@@ -15,13 +14,13 @@ from solvers.sides import allowed_sides
 from solvers.trees.tree import TreePaths
 
 
-def recover(request: Request, select: Callable[[TreePaths, Ints, Counter[str]], Ints]) -> Answer:
+def recover(request: Request, select: Callable[[TreePaths, Ints], Ints]) -> Answer:
     """Let `select` choose, colour by colour, among the calls that meet in rings with faults.
 
     In such a ring a call has one side left, or none. Elsewhere it keeps its path, on which it
     meets no call of its colour, so those blocks shrink to nodes. What remains has load 2.
     """
-    instance, notes = request.instance, Counter[str]()
+    instance = request.instance
     routing, cut_off = rerouted(request)
     colors = np.where(cut_off, REJECTED, instance.given_colors)
 
@@ -36,8 +35,8 @@ def recover(request: Request, select: Callable[[TreePaths, Ints, Counter[str]], 
         palette, layer = np.unique(colors[rivals], return_inverse=True)
         colors[rivals] = REJECTED
         for color, calls in zip(palette, Ragged.grouped(layer, rivals, len(palette)), strict=True):
-            colors[select(tree, calls, notes)] = color
-    return Answer(routing, colors, notes=notes)
+            colors[select(tree, calls)] = color
+    return Answer(routing, colors)
 
 
 def rerouted(request: Request) -> tuple[Routing, Bools]:

@@ -3,19 +3,29 @@
 from dataclasses import replace
 from functools import partial
 
-from solvers.contract import Answer, Request, Solver
+from solvers.contract import Answer, Bound, Request, Solver
 from solvers.guarantee import OPTIMAL, Guarantee
 from solvers.model import Problem
 from solvers.recovery.shrinking import recover
-from solvers.trees.algorithms import EPSILON, SELECTIONS, chosen, misfit, tree_parameter
+from solvers.trees.algorithms import (
+    EPSILON,
+    FALLBACK,
+    SELECTIONS,
+    chosen,
+    method,
+    misfit,
+    tree_parameter,
+)
+from solvers.trees.coloring import TreeLog
 
 
 def tree_recovery(request: Request) -> Answer:
     """As good as the tree algorithm, for any faults: optimal if undirected, 5/3 + ε if not."""
-    algorithm = chosen(SELECTIONS, request)
-    answer = recover(request, partial(algorithm.select, request))
+    algorithm, log = chosen(SELECTIONS, request), TreeLog()
+    answer = recover(request, lambda tree, calls: algorithm.select(request, tree, calls, log))
+    answer = replace(answer, notes=log.notes, method=method(SELECTIONS, request, log))
     if algorithm.ratio(request) == 1:
-        return replace(answer, bound=request.objective(answer))
+        return replace(answer, bound=Bound(request.objective(answer), "tree-recovery"))
     return answer
 
 
@@ -30,7 +40,7 @@ SOLVER = Solver(
     run=tree_recovery,
     promise="optimal undirected, ratio 5/3 + ε bidirected",
     guarantee=_guarantee,
-    parameters=[tree_parameter(*SELECTIONS), EPSILON],
+    parameters=[tree_parameter(*SELECTIONS), EPSILON, FALLBACK],
     misfit=partial(misfit, SELECTIONS),
     proves=True,
 )

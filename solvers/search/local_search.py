@@ -5,10 +5,12 @@ from dataclasses import replace
 from solvers.contract import Answer, Request, Solver
 from solvers.model import Problem
 from solvers.model.parameters import Parameter
+from solvers.model.problem import COLORING, SELECTION
+from solvers.packing.ring_packing import ring_packing
 from solvers.search.board import Board
 from solvers.search.coloring import ColorSearch
 from solvers.search.selection import SelectionSearch
-from solvers.start import is_proven, packed_start
+from solvers.start import colored_packing, greedy_start, is_proven
 
 
 def local_search(request: Request) -> Answer:
@@ -17,21 +19,25 @@ def local_search(request: Request) -> Answer:
     It ends at the load bound, at the deadline, or when its patience runs out. Only the deadline
     depends on the machine.
     """
-    start, patience = packed_start(request), request.options["patience"]
+    patience = request.options["patience"]
+    if request.problem is Problem.PC:
+        start = colored_packing(ring_packing(request.instance))
+    else:
+        start = greedy_start(request)
     if is_proven(request, start) or (board := Board.within_budget(request)) is None:
         return start
     if request.problem.colors_all:
         coloring = ColorSearch(board, start)
-        coloring.run(int(start.bound or 0), patience)
+        coloring.run(int(start.bound_value or 0), patience)
         return replace(coloring.best, bound=start.bound)
     selection = SelectionSearch(board, start)
-    selection.run(start.bound, patience)
+    selection.run(start.bound_value, patience)
     return replace(selection.best, bound=start.bound)
 
 
 SOLVER = Solver(
     summary="anytime search that reroutes, recolours and evicts calls",
-    problems=[problem for problem in Problem if problem is not Problem.PP and not problem.recovers],
+    problems=[*COLORING, *SELECTION],
     run=local_search,
     parameters=[
         Parameter(

@@ -1,9 +1,9 @@
 """The tree algorithms by name, each with what it guarantees."""
 
-from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from typing import TypeVar
 
 from solvers.contract import Request
@@ -11,7 +11,7 @@ from solvers.guarantee import Basis, Limit
 from solvers.model.arrays import Ints
 from solvers.model.instance import DIRECTIONS
 from solvers.model.parameters import Parameter
-from solvers.trees.coloring import color_tree
+from solvers.trees.coloring import TreeLog, color_tree
 from solvers.trees.greedy import color_top_down, select_bottom_up
 from solvers.trees.lp_rounding import select_by_rounding
 from solvers.trees.matching import select_by_matching
@@ -20,16 +20,22 @@ from solvers.trees.tree import TreePaths
 _BEST = "best"
 
 EPSILON = Parameter("epsilon", 0.1, "the ε in lp-rounding's α = 5/3 + ε", least=0.001, most=10)
+FALLBACK = Parameter(
+    "fallback",
+    "greedy",
+    "a second tree colouring, kept unless it is worse; none measures shannon or five-thirds alone",
+    choices=["greedy", "none"],
+)
 
 
 @dataclass(frozen=True)
 class TreeColoring:
-    """`limits` bound the colours by the load. `label` words them for a load of 2L*."""
+    """`limit` bounds the colours by the load. `label` words it for a load of 2L*."""
 
     directions: Sequence[str]
-    color: Callable[[TreePaths, Counter[str]], Ints]
+    color: Callable[[Request, TreePaths, TreeLog], Ints]
     label: str
-    limits: tuple[Limit, ...]
+    limit: Limit
 
 
 @dataclass(frozen=True)
@@ -37,47 +43,50 @@ class TreeSelection:
     """`select` chooses among the given calls. `ratio` is its α."""
 
     directions: Sequence[str]
-    select: Callable[[Request, TreePaths, Ints, Counter[str]], Ints]
+    select: Callable[[Request, TreePaths, Ints, TreeLog], Ints]
     ratio: Callable[[Request], Fraction]
+
+
+def falls_back(request: Request) -> bool:
+    return bool(request.options[FALLBACK.name] == "greedy")
+
+
+def _color(request: Request, tree: TreePaths, log: TreeLog) -> Ints:
+    return color_tree(tree, falls_back(request), log)
 
 
 def _rounding_ratio(request: Request) -> Fraction:
     return Fraction(5, 3) + Fraction(repr(request.options[EPSILON.name]))
 
 
-_TWO_L_MINUS_ONE = Limit(Basis.LOAD, Fraction(2), Fraction(-1))
+def _round(request: Request, tree: TreePaths, calls: Ints, log: TreeLog) -> Ints:
+    color = partial(_color, request, log=log)
+    return select_by_rounding(tree, request.weights, calls, _rounding_ratio(request), color)
+
 
 # Strongest first.
 COLORINGS = {
-    "shannon": TreeColoring(
-        ["undirected"], color_tree, "3L*", (Limit(Basis.LOAD, Fraction(3, 2)),)
-    ),
+    "shannon": TreeColoring(["undirected"], _color, "3L*", Limit(Basis.LOAD, Fraction(3, 2))),
     "five-thirds": TreeColoring(
-        ["bidirected"],
-        color_tree,
-        "⌈10L*/3⌉",
-        (Limit.rounded_up(Basis.LOAD, Fraction(5, 3)), _TWO_L_MINUS_ONE),
+        ["bidirected"], _color, "⌈10L*/3⌉", Limit.rounded_up(Basis.LOAD, Fraction(5, 3))
     ),
     "greedy": TreeColoring(
-        DIRECTIONS, lambda tree, notes: color_top_down(tree), "4L*−1", (_TWO_L_MINUS_ONE,)
+        DIRECTIONS,
+        lambda request, tree, log: color_top_down(tree),
+        "4L*−1",
+        Limit(Basis.LOAD, Fraction(2), Fraction(-1)),
     ),
 }
 SELECTIONS = {
     "matching": TreeSelection(
         ["undirected"],
-        lambda request, tree, calls, notes: select_by_matching(tree, request.weights, calls),
+        lambda request, tree, calls, log: select_by_matching(tree, request.weights, calls),
         lambda request: Fraction(1),
     ),
-    "lp-rounding": TreeSelection(
-        ["bidirected"],
-        lambda request, tree, calls, notes: select_by_rounding(
-            tree, request.weights, calls, _rounding_ratio(request), notes
-        ),
-        _rounding_ratio,
-    ),
+    "lp-rounding": TreeSelection(["bidirected"], _round, _rounding_ratio),
     "greedy": TreeSelection(
         DIRECTIONS,
-        lambda request, tree, calls, notes: select_bottom_up(tree, request.weights, calls),
+        lambda request, tree, calls, log: select_bottom_up(tree, request.weights, calls),
         lambda request: Fraction(2),
     ),
 }
@@ -92,8 +101,19 @@ def tree_parameter(*names: str) -> Parameter:
 
 def chosen(algorithms: Mapping[str, Algorithm], request: Request) -> Algorithm:
     """The algorithm that the request's `tree` option names."""
-    name = request.options["tree"]
-    return algorithms[_fitting(algorithms, request)[0] if name == _BEST else name]
+    return algorithms[_chosen_name(algorithms, request)]
+
+
+def method(algorithms: Mapping[str, Algorithm], request: Request, log: TreeLog) -> str:
+    """What gave the answer, as in shannon, greedy, or lp-rounding+five-thirds."""
+    name = _chosen_name(algorithms, request)
+    colorings: list[str] = sorted(log.colorings)
+    return "+".join(colorings if colorings and name in COLORINGS else [name, *colorings])
+
+
+def _chosen_name(algorithms: Mapping[str, Algorithm], request: Request) -> str:
+    name: str = request.options["tree"]
+    return _fitting(algorithms, request)[0] if name == _BEST else name
 
 
 def misfit(algorithms: Mapping[str, Algorithm], request: Request) -> str | None:

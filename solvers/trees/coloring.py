@@ -1,6 +1,7 @@
 """The best colouring algorithm for each direction."""
 
 from collections import Counter
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -11,13 +12,28 @@ from solvers.trees.shannon import color_by_shannon
 from solvers.trees.tree import TreePaths
 
 
-def color_tree(tree: TreePaths, notes: Counter[str]) -> Ints:
-    """At most ⌊3L/2⌋ colours, or min(2L − 1, ⌈5L/3⌉) if bidirected. Never worse than greedy."""
-    greedy = color_top_down(tree)
-    if _color_count(greedy) == tree.routing.load:
-        return greedy
-    bounded = color_five_thirds(tree, notes) if tree.routing.bidirected else color_by_shannon(tree)
-    return min(greedy, bounded, key=_color_count)
+@dataclass
+class TreeLog:
+    """What the tree algorithms did: their counters, and the colourings whose result was kept."""
+
+    notes: Counter[str] = field(default_factory=Counter[str])
+    colorings: set[str] = field(default_factory=set[str])
+
+
+def color_tree(tree: TreePaths, fallback: bool, log: TreeLog) -> Ints:
+    """At most ⌊3L/2⌋ colours, or ⌈5L/3⌉ if bidirected.
+
+    With `fallback`, the greedy colouring is kept unless that is worse, so 2L − 1 holds too.
+    """
+    found = {"greedy": color_top_down(tree)} if fallback else {}
+    if not fallback or _color_count(found["greedy"]) > tree.routing.load:
+        if tree.routing.bidirected:
+            found["five-thirds"] = color_five_thirds(tree, log.notes)
+        else:
+            found["shannon"] = color_by_shannon(tree)
+    best = min(found, key=lambda name: _color_count(found[name]))
+    log.colorings.add(best)
+    return found[best]
 
 
 def _color_count(colors: Ints) -> int:

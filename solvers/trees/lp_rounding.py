@@ -1,6 +1,6 @@
 """Ratio 5/3 + ε for edge-disjoint paths in a bidirected tree (Erlebach and Jansen)."""
 
-from collections import Counter
+from collections.abc import Callable
 from fractions import Fraction
 
 import numpy as np
@@ -10,14 +10,17 @@ from scipy.sparse import csr_array
 
 from solvers.model.arrays import Ints, ints
 from solvers.model.weights import Weights
-from solvers.trees.coloring import color_tree
 from solvers.trees.tree import TreePaths
 
 _TOLERANCE = 1e-7
 
 
 def select_by_rounding(
-    tree: TreePaths, weights: Weights, calls: Ints, ratio: Fraction, notes: Counter[str]
+    tree: TreePaths,
+    weights: Weights,
+    calls: Ints,
+    ratio: Fraction,
+    color: Callable[[TreePaths], Ints],
 ) -> Ints:
     """Edge-disjoint calls with at least 1/ratio of the greatest weight, for any ratio above 5/3.
 
@@ -31,7 +34,7 @@ def select_by_rounding(
     copies = 3
     while True:
         copied = np.repeat(np.arange(len(calls)), ints(np.floor(copies * shares + _TOLERANCE)))
-        colors = color_tree(tree.take(calls[copied]), notes)
+        colors = color(tree.take(calls[copied]))
         totals = np.bincount(colors, gains[copied], minlength=1)
         if totals.max() * float(ratio) >= bound * (1 + _TOLERANCE):
             return ints(calls[copied[colors == totals.argmax()]])

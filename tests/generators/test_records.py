@@ -7,9 +7,9 @@ from bench.measures import Measure
 from bench.verifier import verify
 from generators import generate, read_instance
 from generators.records import FILES
-from solvers import InputError
+from solvers import Call, InputError, Instance
 from solvers.model import Problem
-from tests.support.instances import solved
+from tests.support.instances import DIRECTIONS, solved
 
 # What docs/findings.md reports. A new record may only be worse for its algorithm.
 VALUES = {
@@ -23,6 +23,8 @@ VALUES = {
     "greedy-selection-undirected": "4",
     "pack-greedy-bidirected": "2",
     "pack-greedy-undirected": "2",
+    "pack-greedy-worst-ring-bidirected": "2",
+    "pack-greedy-worst-ring-undirected": "2",
     "recoverable-bidirected": "5/13",
     "recoverable-undirected": "1/3",
     "two-phase-bidirected": "8",
@@ -57,15 +59,35 @@ def test_the_independent_models_confirm_five_thirteenths(solver):
     )
 
 
-def test_the_papers_ten_thirds_needs_its_ceiling():
+def test_our_five_thirds_reaches_the_ceiling_of_ten_thirds_where_four_colors_would_do():
     instance = generate("records", name="cut-one-link-pc-bidirected")
-    colors, best = solved(instance, "pc", "cut-one-link").objective, solved(instance, "pc", "cpsat")
-    assert (colors, best.status, best.objective, solved(instance, "pp").objective) == (
-        7,
-        "optimal",
-        2,
-        2,
-    )
+    cut, best = solved(instance, "pc", "cut-one-link"), solved(instance, "pc", "cpsat")
+    assert (cut.objective, best.status, best.objective) == (7, "optimal", 2)
+    assert solved(instance, "pp").objective == 2
+    assert solved(instance, "pc", "cut-one-link[fallback=none]").objective == 7
+    calls = [Call(call.path[0], call.path[-1], path=call.path) for call in cut.calls]
+    assert solved(Instance(instance.network, calls, "bidirected"), "pcwpp").objective == 4
+
+
+@pytest.mark.parametrize("direction", DIRECTIONS)
+@pytest.mark.parametrize("blocks", ["rings", "bridges"])
+def test_first_fit_takes_any_number_of_colors_at_load_2(direction, blocks):
+    for size in (2, 5, 9):
+        instance = generate("first-fit-trap", direction=direction, blocks=blocks, size=size)
+        solution = solved(instance, "pcwpp", "first-fit")
+        assert (solution.objective, solution.load, len(instance.calls)) == (size, 2, 2**size // 2)
+        assert {p: solved(instance, p).objective for p in ("pc", "pcwpp")} == instance.known
+
+
+@pytest.mark.parametrize("direction", DIRECTIONS)
+@pytest.mark.parametrize("blocks", ["rings", "bridges"])
+@pytest.mark.parametrize("wavelengths", [1, 3])
+def test_first_fit_serves_one_call_in_place_of_many(direction, blocks, wavelengths):
+    shape = {"direction": direction, "blocks": blocks, "wavelengths": wavelengths}
+    instance = generate("first-fit-trap", defeats="selection", size=12, **shape)
+    for problem in ("medp", "medpwpp"):
+        assert solved(instance, problem, "first-fit").objective == wavelengths
+        assert solved(instance, problem).objective == instance.known[problem] >= 12 * wavelengths
 
 
 @pytest.mark.parametrize(

@@ -1,17 +1,22 @@
 """What every registered solver must do."""
 
+import os
+import shutil
+import subprocess
+import sys
 from fractions import Fraction
 
 import pytest
 from hypothesis import given, settings
 
+from bench.fingerprint import PROJECT_ROOT, _sources
 from bench.optimum import Interval
 from bench.verdicts import verdict
 from solvers import Call, InputError, Instance, Network, solve
 from solvers.contract import Request
 from solvers.guarantee import Basis
 from solvers.model import Problem
-from solvers.registry import MODULES, find_solver
+from solvers.registry import MODULES, find_solver, own_code
 from tests.support import brute_force
 from tests.support.instances import (
     DIRECTIONS,
@@ -103,3 +108,41 @@ def test_misspelt_solvers_get_a_cure(label, message):
 
 def test_a_label_lists_only_changed_options():
     assert find_solver("cut-one-link[tree=best, cut=random]").label == "cut-one-link[cut=random]"
+
+
+def test_a_solver_that_runs_a_proving_one_counts_that_as_its_own_code():
+    provers = {name: module for name, module in MODULES.items() if find_solver(name).solver.proves}
+    for name, module in MODULES.items():
+        imported = _sources(PROJECT_ROOT, [module])
+        used = {prover for prover, source in provers.items() if source in imported}
+        # exact reports the bounds of the engine cpsat under that name, and is judged by none.
+        assert used - ({"cpsat"} if name == "exact" else set()) <= own_code(name), name
+
+
+NEW_PROBLEM = """
+from generators import generate
+from solvers import InputError, solve
+from solvers.contract import Request
+from solvers.exact.admission import SelectionFormulation
+from solvers.exact.formulation import ColorFormulation
+from solvers.model import Problem
+from solvers.registry import MODULES
+import pytest
+
+instance = generate("random")
+for name in MODULES:
+    with pytest.raises(InputError, match="not new; no solver does"):
+        solve(instance, "new", name)
+for model in (ColorFormulation, SelectionFormulation):
+    with pytest.raises(ValueError, match="not of new"):
+        model(Request(instance, Problem.NEW), None, None)
+"""
+
+
+def test_a_new_problem_is_refused_by_every_solver_and_model(tmp_path):
+    shutil.copytree(PROJECT_ROOT / "solvers", tmp_path / "solvers")
+    file = tmp_path / "solvers/model/problem.py"
+    file.write_text(file.read_text().replace('OWR = "owr"', 'OWR = "owr"\n    NEW = "new"'))
+    environment = os.environ | {"PYTHONPATH": str(PROJECT_ROOT)}
+    done = subprocess.run([sys.executable, "-c", NEW_PROBLEM], cwd=tmp_path, env=environment)
+    assert done.returncode == 0

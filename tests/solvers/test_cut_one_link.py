@@ -5,6 +5,7 @@ import networkx as nx
 import pytest
 from hypothesis import given, settings
 
+from generators import generate
 from solvers import Call, InputError, Instance, Network, solve
 from solvers.contract import Request
 from solvers.model import Problem
@@ -83,3 +84,22 @@ def test_the_guarantee_is_that_of_the_tree_algorithm_in_use(tree, direction, rat
 def test_a_tree_algorithm_for_the_other_direction_is_refused():
     with pytest.raises(InputError, match="tree=matching does not serve bidirected medp"):
         solve(case("mixed-bidirected"), "medp", "cut-one-link[tree=matching]")
+
+
+@pytest.mark.parametrize(
+    ("direction", "strong"), [("undirected", "shannon"), ("bidirected", "five-thirds")]
+)
+def test_an_answer_names_its_method_and_needs_no_fallback(direction, strong, monkeypatch):
+    instance = generate("random", direction=direction, calls=60)
+    default, greedy = (
+        solved(instance, "pc", f"cut-one-link[tree={t}]") for t in (strong, "greedy")
+    )
+    assert (default.method, greedy.method) == ("greedy", "greedy")
+    assert list(default.calls) == list(greedy.calls)
+    monkeypatch.delattr("solvers.trees.coloring.color_top_down")
+    alone = solved(instance, "pc", f"cut-one-link[tree={strong},fallback=none]")
+    assert (alone.method, alone.objective >= default.objective) == (strong, True)
+    selecting = "matching" if direction == "undirected" else "lp-rounding+five-thirds"
+    assert solved(instance, "medp", "cut-one-link[fallback=none]").method == selecting
+    recovery = generate("recovery", direction=direction)
+    assert solved(recovery, "or", "tree-recovery[fallback=none]").method == selecting
