@@ -1,11 +1,12 @@
 PYTHON ?= python3
 BIN := .venv/bin
-PIP_INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+# Python compiles what it imports, which is a small part of what pip would.
+PIP_INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile -c constraints.txt
 
 .PHONY: run test lint benchmark nightly
 
-run: .venv/ready
-	$(BIN)/python -m bench run $(ARGS)
+run: .venv/for-runs
+	@$(BIN)/python -m bench run $(ARGS)
 
 test: .venv/ready
 	$(BIN)/python -m pytest -n auto --dist worksteal $(ARGS)
@@ -15,15 +16,20 @@ lint: .venv/ready
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-nightly: .venv/ready
+nightly: .venv/for-runs
 	.ci/nightly $(ARGS)
 
 benchmark: .venv/ready
 	$(PIP_INSTALL) -e '.[benchmark]'
 	$(BIN)/python -m pytest tests/benchmarks --benchmark-columns=min,rounds $(ARGS)
 
-.venv/ready: pyproject.toml constraints.txt
+.venv/for-runs: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "ringbench needs Python 3.11 or newer: try make PYTHON=python3.11")'
-	$(PYTHON) -m venv .venv
+	@echo "installing into .venv" >&2
+	@$(PYTHON) -m venv .venv
+	@$(PIP_INSTALL) -e .
+	@touch $@
+
+.venv/ready: .venv/for-runs
 	$(PIP_INSTALL) -e '.[cluster,test,lint]'
 	touch $@

@@ -7,10 +7,12 @@ from typing import Any, Protocol
 
 from bench.fingerprint import PROJECT_ROOT, code_digest, digest
 from bench.outside import outside_entrant, outside_spec
+from generators.formats.documents import list_at
 from solvers import solve
 from solvers.contract import Request
 from solvers.guarantee import Guarantee
-from solvers.model import Instance, Problem, Solution
+from solvers.model import InputError, Instance, Problem, Solution
+from solvers.model.errors import located
 from solvers.registry import MODULES, Configured, find_solver
 
 
@@ -30,6 +32,10 @@ class Entrant(Protocol):
     def proves(self) -> bool:
         """Do its bounds count as proof?"""
 
+    @property
+    def imports(self) -> bytes | None:
+        """What it has imported in this process beyond its fingerprint; None if built in."""
+
     def fingerprint(self) -> str:
         """Changes with its code and options."""
 
@@ -48,6 +54,8 @@ class Entrant(Protocol):
 @dataclass(frozen=True)
 class BuiltIn:
     configured: Configured
+    problems: Sequence[Problem]
+    imports = None
 
     @property
     def label(self) -> str:
@@ -56,10 +64,6 @@ class BuiltIn:
     @property
     def spec(self) -> dict[str, Any]:
         return {"name": self.label}
-
-    @property
-    def problems(self) -> Sequence[Problem]:
-        return self.configured.solver.problems
 
     @property
     def proves(self) -> bool:
@@ -84,9 +88,29 @@ class BuiltIn:
 
 def find_entrant(entry: object, folder: Path) -> Entrant:
     """The entrant that a user names, by text or by a suite's table. Files lie in `folder`."""
+    if (
+        isinstance(entry, Mapping)
+        and set(entry) == {"name", "problems"}
+        and str(entry["name"]).partition("[")[0].strip().lower() in MODULES
+    ):
+        with located("problems"):
+            names = list_at(entry, "problems")
+            return _built_in(entry["name"], [Problem.named(str(name)) for name in names])
     spec = outside_spec(entry, folder)
-    return BuiltIn(find_solver(str(entry))) if spec is None else outside_entrant(spec)
+    return _built_in(str(entry)) if spec is None else outside_entrant(spec)
+
+
+def _built_in(label: str, only: Sequence[Problem] = ()) -> BuiltIn:
+    configured = find_solver(label)
+    served = configured.solver.problems
+    for problem in (problem for problem in only if problem not in served):
+        raise InputError(f"{label} serves {', '.join(served)}, not {problem}; remove it")
+    return BuiltIn(configured, only or served)
 
 
 def entrant_from(spec: Mapping[str, Any]) -> Entrant:
-    return BuiltIn(find_solver(spec["name"])) if len(spec) == 1 else outside_entrant(spec)
+    return _built_in(spec["name"]) if is_built_in(spec) else outside_entrant(spec)
+
+
+def is_built_in(spec: Mapping[str, Any]) -> bool:
+    return len(spec) == 1

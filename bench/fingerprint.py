@@ -12,11 +12,16 @@ from pathlib import Path
 PROJECT_ROOT = Path(__file__).resolve().parent.parent
 
 # Libraries whose version can change a result.
-_LIBRARIES = ("networkx", "numba", "numpy", "ortools", "pulp", "scipy")
+LIBRARIES = ("networkx", "numba", "numpy", "ortools", "pandas", "pulp", "scipy")
 
 
 def digest(*parts: object) -> str:
     return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:32]
+
+
+def file_digest(file: Path) -> str:
+    with file.open("rb") as content:
+        return hashlib.file_digest(content, "sha256").hexdigest()[:32]
 
 
 def code_digest(root: Path, modules: Iterable[str]) -> str:
@@ -54,7 +59,7 @@ def _module(root: Path, module: str) -> tuple[str, tuple[str, ...]]:
     file = _module_file(root, module)
     if file is None:
         library = module.partition(".")[0]
-        return _version(library) if library in _LIBRARIES else "", ()
+        return _version(library) if library in LIBRARIES else "", ()
     package = module if file.name == "__init__.py" else module.rpartition(".")[0]
     return _analysed(file.read_bytes(), package)
 

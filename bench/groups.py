@@ -1,14 +1,14 @@
 """The [[instances]] tables of a suite, and the settings that they inherit from its top."""
 
-import glob
 import itertools
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from bench.entrants import Entrant, find_entrant
+from bench.suite_files import Files, find_files
 from bench.tasks import Limits
 from generators.formats.documents import (
     fields_of,
@@ -16,9 +16,11 @@ from generators.formats.documents import (
     mapping_of,
     text_at,
 )
+from generators.importing.importer import generating
 from generators.registry import find_family
+from generators.traffic import TRAFFIC
 from solvers.model import InputError, Problem
-from solvers.model.errors import located
+from solvers.model.errors import located, shown
 from solvers.model.parameters import Parameter, find_parameter, resolve
 
 MOST_TASKS = 1_000_000
@@ -29,6 +31,7 @@ _LIMITS = (
     Parameter("memory", 4096, "megabytes per task", least=1),
 )
 INHERITED = ("repetitions", "problems", "solvers", "limits")
+_FOR_NETWORKS = ("set", "calls", "extract")
 
 
 @dataclass(frozen=True)
@@ -42,7 +45,8 @@ class Group:
     problems: list[Problem]
     entrants: list[Entrant]
     limits: Limits
-    files: tuple[Path, ...] = ()
+    files: Files | None = None
+    population: str = ""
 
     def points(self) -> Iterator[dict[str, Any]]:
         for values in itertools.product(*self.grid.values()):
@@ -50,7 +54,8 @@ class Group:
 
     @property
     def instance_count(self) -> int:
-        return len(self.files) or math.prod(map(len, self.grid.values())) * self.repetitions
+        sources = len(self.files.paths) if self.files else 1
+        return sources * math.prod(map(len, self.grid.values())) * self.repetitions
 
     @property
     def task_count(self) -> int:
@@ -79,7 +84,7 @@ def _group(defaults: Group, table: object, folder: Path) -> Group:
             if "files" in fields
             else _of_family(defaults, fields)
         )
-        group = _inherit(group, fields, folder)
+        group = replace(_inherit(group, fields, folder), population=_population(fields))
         for key, chosen in (("problems", group.problems), ("solvers", group.entrants)):
             if not chosen:
                 raise InputError(f"has no {key}; add {key} = [...] here or at the top of the file")
@@ -91,44 +96,41 @@ def _group(defaults: Group, table: object, folder: Path) -> Group:
 
 def _of_family(defaults: Group, fields: Mapping[str, Any]) -> Group:
     if "family" not in fields:
-        fields_of(fields, [], ["family", "files", "set", *INHERITED])
+        fields_of(fields, [], ["family", "files", "set", "population", *INHERITED])
         raise InputError('names no instances; add family = "random", or files = ["my.json"]')
     family = text_at(fields, "family").strip()
     parameters = find_family(family).parameters
     for name in (parameter.name for parameter in parameters if parameter.name in fields):
         raise InputError(f"{name} is a parameter; write set.{name} = ...")
-    fields_of(fields, ["family"], ["set", *INHERITED])
-    with located("set"):
-        grid = {
-            name: _axis(find_parameter(parameters, name), values)
-            for name, values in mapping_of(fields.get("set", {})).items()
-        }
-    return replace(defaults, family=family, grid=grid)
+    fields_of(fields, ["family"], ["set", "population", *INHERITED])
+    return replace(defaults, family=family, grid=_grid(parameters, fields))
 
 
 def _of_files(defaults: Group, fields: Mapping[str, Any], folder: Path) -> Group:
-    """Files, folders of .json files, or patterns, relative to the suite."""
-    fields_of(fields, ["files"], [key for key in INHERITED if key != "repetitions"])
-    files: list[Path] = []
-    for name in [fields["files"]] if isinstance(fields["files"], str) else list_at(fields, "files"):
-        path = folder / str(name)
-        found = (
-            [path]
-            if path.exists()
-            else [folder / match for match in glob.glob(str(name), root_dir=folder, recursive=True)]
-        )
-        if path.is_dir():
-            found = [
-                file
-                for file in path.iterdir()
-                if file.suffix.lower() == ".json" and not file.name.startswith(".")
-            ]
-        if not found:
-            raise InputError(f"files: found no instance file at {path}; check the name")
-        files += sorted(found)
-    if not files:
-        raise InputError("files: the list is empty; name a file or a folder")
-    return replace(defaults, files=tuple(dict.fromkeys(files)), repetitions=1)
+    fields_of(fields, ["files"], [*_FOR_NETWORKS, "population", *INHERITED])
+    names = [fields["files"]] if isinstance(fields["files"], str) else list_at(fields, "files")
+    grid, extract = _grid(TRAFFIC, fields), fields.get("extract", False)
+    if not isinstance(extract, bool):
+        raise InputError(f"extract: {shown(extract)} is not allowed; use true or false")
+    if isinstance(fields.get("calls"), int):
+        raise InputError("calls names a file; for a number of random calls write set.calls = ...")
+    calls = folder / text_at(fields, "calls") if "calls" in fields else None
+    if calls and (random := generating(name for name in grid if name != "direction")):
+        raise InputError(f"set.{random[0]} generates calls, and calls gives them; leave one out")
+    paths = find_files(names, folder, any(key in fields for key in _FOR_NETWORKS))
+    return replace(defaults, grid=grid, files=Files(paths, calls, extract))
+
+
+def _population(fields: Mapping[str, Any]) -> str:
+    return " ".join(text_at(fields, "population").split())
+
+
+def _grid(parameters: Sequence[Parameter], fields: Mapping[str, Any]) -> dict[str, list[Any]]:
+    with located("set"):
+        return {
+            name: _axis(find_parameter(parameters, name), values)
+            for name, values in mapping_of(fields.get("set", {})).items()
+        }
 
 
 def _axis(parameter: Parameter, values: object) -> list[Any]:

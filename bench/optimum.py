@@ -1,6 +1,6 @@
 """What all solvers together know about an optimum, and where they contradict each other."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -9,6 +9,7 @@ from bench.records import Done, InstanceRecord
 from bench.verifier import same_number
 from solvers.model import Problem
 from solvers.model.weights import plain_number
+from solvers.registry import own_code
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class Evidence:
         self.total = instance.total_weight if problem.weighted else Fraction(instance.calls)
         self._known = instance.known.get(problem)
         mine = [(task, result) for task, result in done if task.problem is problem]
+        mine.sort(key=lambda pair: not pair[0].is_exact)  # of equal bounds, theirs is named
         self._values = {t.solver: r.objective for t, r in mine if r.objective is not None}
         bounds = {t.solver: r.bound for t, r in mine if r.bound is not None}
         trusted = {task.solver for task, _ in mine if task.proves}
@@ -40,16 +42,33 @@ class Evidence:
         self._bounds = {
             s: bound for s, bound in bounds.items() if s in trusted - set(self._refutations)
         }
+        self._sources = {task.solver: result.bound_source for task, result in mine}
 
-    def optimum(self, ignoring_bound_of: str | None = None) -> Interval:
-        """From the best solution to the best bound that stands. `known` only checks them."""
-        bounds = [bound for solver, bound in self._bounds.items() if solver != ignoring_bound_of]
+    def optimum(self, without: Collection[str] = (), strictly: bool = False) -> Interval:
+        """From the best solution to the best bound that stands. `known` only checks them.
+
+        Bounds from the sources in `without` do not count. A store of version 1 names no sources;
+        `strictly` also leaves out each of its bounds that may have come from one of those.
+        """
+        bound = self._best_bound(without, strictly)[0]
         if self.problem.maximises:
-            return Interval(
-                max(self._values.values(), default=Fraction(0)), min([self.total, *bounds])
-            )
-        low = max([min(self.total, Fraction(1)), *bounds])
-        return Interval(low, min(self._values.values(), default=None))
+            return Interval(max(self._values.values(), default=Fraction(0)), bound)
+        return Interval(bound, min(self._values.values(), default=None))
+
+    def source(self, without: Collection[str]) -> str:
+        """Where the bound of `optimum` came from."""
+        return self._best_bound(without, strictly=False)[1]
+
+    def _best_bound(self, without: Collection[str], strictly: bool) -> tuple[Fraction, str]:
+        bounds = []
+        for solver, bound in self._bounds.items():
+            source = self._sources[solver]
+            possible = own_code(solver) if strictly and not source else {source}
+            if possible.isdisjoint(without):
+                bounds.append((bound, source))
+        maximises = self.problem.maximises
+        bounds.append((self.total if maximises else min(self.total, Fraction(1)), "calls"))
+        return (min if maximises else max)(bounds, key=lambda bound: bound[0])
 
     def contradiction(self, solver: str) -> str | None:
         if solver in self._refutations:
@@ -58,9 +77,8 @@ class Evidence:
             return known_contradiction(self.problem, self._known, self._values[solver], None)
         return None
 
-    def ratios(self, value: Fraction) -> tuple[float, float]:
+    def ratios(self, value: Fraction, optimum: Interval) -> tuple[float, float]:
         """The least and the greatest ratio that `value` can have to the optimum."""
-        optimum = self.optimum()
         high = value if optimum.high is None else optimum.high
         if self.problem.maximises:
             return float(quotient(optimum.low, value)), float(quotient(high, value))

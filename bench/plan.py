@@ -2,25 +2,37 @@
 
 import hashlib
 import json
-from collections.abc import Iterator
+import logging
+from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass
 from fractions import Fraction
+from functools import cache
+from itertools import product
 from pathlib import Path
+from typing import Any
 
 from bench.blobs import pack
-from bench.entrants import Entrant, find_entrant
+from bench.entrants import BuiltIn, Entrant, find_entrant
 from bench.fingerprint import PROJECT_ROOT, code_digest, digest
 from bench.groups import Group
+from bench.outside.imports import are_unchanged
+from bench.populations import OWN_FILE, population_of
 from bench.records import InstanceRecord, TaskRecord
 from bench.suite import Suite
-from generators.formats.instance_file import instance_lines, read_instance
+from generators.formats.instance_file import instance_lines
 from generators.registry import LOCATIONS, find_family, generate_from
+from generators.traffic import TRAFFIC
 from solvers.guarantee import Basis
 from solvers.model import InputError, Instance, Problem
 from solvers.model.errors import located
 from solvers.model.parameters import changed
 
-_LOAD_PROVER = "ring-packing"
+_LOAD_PROVER = "exact"
+
+# For a key: None without a result, and otherwise its `imports`, which may be empty.
+StoredImports = Callable[[str], bytes | None]
+
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -32,33 +44,46 @@ class Planned:
     tasks: list[TaskRecord]
 
 
-def plan(suite: Suite) -> Iterator[Planned]:
+def plan(suite: Suite, stored_imports: StoredImports) -> Iterator[Planned]:
     """Raises InputError for a suite that cannot run, so finish planning before keeping any."""
-    planner = _Planner()
+    planner, remarks = _Planner(stored_imports), dict[str, None]()
     with located(suite.file.name):
         # Repetition by repetition, so that a run cut short loses repetitions before groups.
         for repetition in range(max(group.repetitions for group in suite.groups)):
             for group in (group for group in suite.groups if repetition < group.repetitions):
                 with located(group.place):
-                    for instance, seed in _instances(suite, group, repetition):
+                    for instance, seed in _instances(suite, group, repetition, remarks):
                         yield planner.planned(instance, seed, group)
         planner.refuse_unused()
+    for remark in remarks:
+        _log.warning("%s", remark)
 
 
-def _instances(suite: Suite, group: Group, repetition: int) -> Iterator[tuple[Instance, int]]:
+def _instances(
+    suite: Suite, group: Group, repetition: int, remarks: dict[str, None]
+) -> Iterator[tuple[Instance, int]]:
     """A seed depends on what the instance is, not on where the suite lists it."""
-    if group.files:
-        yield from ((read_instance(file), suite.seed) for file in group.files)
+    parameters = TRAFFIC if group.files else find_family(group.family).parameters
+
+    def seed_of(source: str, point: dict[str, Any]) -> int:
+        return int(digest(suite.seed, source, changed(parameters, point), repetition)[:12], 16)
+
+    if group.files is None:
+        for point in group.points():
+            seed = seed_of(group.family, point)
+            yield generate_from(group.family, seed, point, suite.file.parent), seed
         return
-    parameters = find_family(group.family).parameters
-    for point in group.points():
-        identity = (suite.seed, group.family, changed(parameters, point), repetition)
-        seed = int(digest(*identity)[:12], 16)
-        yield generate_from(group.family, seed, point, suite.file.parent), seed
+    for path, point in product(group.files.paths, group.points()):
+        seed = seed_of(path.name, point)
+        (instance, said), is_random = group.files.read(path, point, seed)
+        remarks.update(dict.fromkeys(said))
+        if is_random or repetition == 0:  # the same calls again would count twice in a mean
+            yield instance, seed if is_random else suite.seed
 
 
 class _Planner:
-    def __init__(self) -> None:
+    def __init__(self, stored_imports: StoredImports) -> None:
+        self._stored_imports, self._are_unchanged = stored_imports, cache(are_unchanged)
         self._fingerprints: dict[str, str] = {}
         self._file_names: dict[str, str] = {}
         self._misfits: dict[str, str] = {}
@@ -73,8 +98,9 @@ class _Planner:
 
         def task(entrant: Entrant, problem: Problem, listed: bool) -> TaskRecord:
             code = (self._fingerprint(entrant), self._verifier)
+            key = digest(content, problem, code, seed, asdict(group.limits))
             return TaskRecord(
-                key=digest(content, problem, code, seed, asdict(group.limits)),
+                key=key if isinstance(entrant, BuiltIn) else self._current(key),
                 problem=problem,
                 solver=entrant.label,
                 spec=entrant.spec,
@@ -97,15 +123,23 @@ class _Planner:
                 else:
                     tasks.append(task(entrant, problem, listed=True))
         limits = [limit for task in tasks if task.guarantee for limit in task.guarantee.limits]
-        has_prover = any(task.proves and task.problem is Problem.PP for task in tasks)
+        has_prover = any(task.is_exact and task.problem is Problem.PP for task in tasks)
         if not has_prover and any(limit.basis is Basis.OPTIMAL_LOAD for limit in limits):
             tasks.append(task(find_entrant(_LOAD_PROVER, Path()), Problem.PP, listed=False))
-        return Planned(_record(instance, content), pack(instance_lines(instance)), tasks)
+        return Planned(_record(instance, content, group), pack(instance_lines(instance)), tasks)
 
     def refuse_unused(self) -> None:
         for label, reason in self._misfits.items():
             if label not in self._fingerprints:
                 raise InputError(f"solvers: {label} suits none of the instances: {reason}")
+
+    def _current(self, key: str) -> str:
+        """The first key of a series that has no outdated result. Earlier runs keep theirs."""
+        while (imports := self._stored_imports(key)) is not None:
+            if self._are_unchanged(imports):
+                break
+            key = digest(key)
+        return key
 
     def _name_apart(self, instance: Instance, content: str) -> None:
         """Users' files may share a name, which some file systems also take without its case."""
@@ -129,21 +163,24 @@ def _content_digest(instance: Instance) -> str:
     return content.hexdigest()[:32]
 
 
-def _record(instance: Instance, content: str) -> InstanceRecord:
-    family, parameters = instance.meta.get("family"), instance.meta.get("parameters")
+def _record(instance: Instance, content: str, group: Group) -> InstanceRecord:
+    named, parameters = instance.meta.get("family"), instance.meta.get("parameters")
+    family = str(named) if named in list(LOCATIONS) else OWN_FILE
+    rings, wavelengths = instance.network.ring_count, instance.wavelengths
     return InstanceRecord(
         name=instance.name,
         content=content,
-        family=family if family in list(LOCATIONS) else "file",
+        family=family,
         direction=instance.direction,
         parameters=json.dumps(
             parameters if isinstance(parameters, dict) else {}, ensure_ascii=False
         ),
         nodes=len(instance.network.nodes),
-        rings=instance.network.ring_count,
+        rings=rings,
         bridges=instance.network.bridge_count,
         calls=len(instance.calls),
-        wavelengths=instance.wavelengths,
+        wavelengths=wavelengths,
         total_weight=Fraction(instance.calls.weights.total()),
         known=instance.known,
+        population=population_of(family, rings, wavelengths, instance.meta, group.population),
     )

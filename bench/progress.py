@@ -8,7 +8,8 @@ from typing import TypeVar
 
 from tqdm import tqdm
 
-_SECONDS_BETWEEN_LINES = 10
+# Lines get rarer as a run goes on, so that they do not bury its result.
+_LEAST_SECONDS, _MOST_SECONDS = 20, 300
 
 _log = logging.getLogger(__name__)
 Item = TypeVar("Item")
@@ -22,6 +23,7 @@ def with_progress(items: Iterable[Item], total: int, what: str) -> Iterator[Item
     for count, item in enumerate(items, start=1):
         yield item
         now = time.monotonic()
-        if count == total or now - reported >= _SECONDS_BETWEEN_LINES:
+        pause = min(max(_LEAST_SECONDS, reported - started), _MOST_SECONDS)
+        if count == total or now - reported >= pause:
             _log.info("%s: %d of %d after %.0f s", what, count, total, now - started)
             reported = now

@@ -56,6 +56,7 @@ def write_report(
         record.provenance,
         record.started,
         store.missing_count(record.number),
+        [name for name in looks if name.partition("[")[0] not in MODULES],
         partial(replay_command, folder),
         partial(_solution, store, record.number),
     )

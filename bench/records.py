@@ -34,6 +34,7 @@ class InstanceRecord:
     wavelengths: int
     total_weight: Fraction
     known: dict[str, Fraction]
+    population: str
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,11 @@ class TaskRecord:
     seed: int
     limits: Limits
     guarantee: Guarantee | None
+
+    @property
+    def is_exact(self) -> bool:
+        """Is it one of the solvers that supply optima, and not one that is measured by them?"""
+        return self.proves and self.guarantee is None
 
 
 Done = tuple[TaskRecord, Result]

@@ -40,14 +40,16 @@ class Suite:
         """The suite with nothing left to defaults, for the record."""
         groups = [
             {
-                **(
-                    {"files": list(map(str, group.files))}
-                    if group.files
-                    else {"family": group.family, "set": group.grid}
-                ),
+                **_source(group),
+                "set": group.grid,
+                "population": group.population,
                 "repetitions": group.repetitions,
                 "problems": group.problems,
-                "solvers": [entrant.spec for entrant in group.entrants],
+                "solvers": [
+                    entrant.spec
+                    | {"problems": [p for p in group.problems if p in entrant.problems]}
+                    for entrant in group.entrants
+                ],
                 "limits": asdict(group.limits),
             }
             for group in self.groups
@@ -59,6 +61,13 @@ class Suite:
             "tables": self.tables,
             "instances": groups,
         }
+
+
+def _source(group: Group) -> dict[str, Any]:
+    if (files := group.files) is None:
+        return {"family": group.family}
+    calls = files.calls and str(files.calls)
+    return {"files": list(map(str, files.paths)), "calls": calls, "extract": files.extract}
 
 
 def built_in_suites() -> dict[str, Path]:

@@ -44,7 +44,10 @@ class Effort(NamedTuple):
 
 @dataclass(frozen=True)
 class Result:
-    """`objective` and `load` are the verifier's. `solution` is the compressed file."""
+    """`objective` and `load` are the verifier's. `solution` is the compressed file.
+
+    `imports` lists what the user's own solver imported, compressed, if it got to the end.
+    """
 
     status: str
     objective: Fraction | None = None
@@ -55,6 +58,9 @@ class Result:
     notes: dict[str, int] = field(default_factory=dict)
     solution: bytes | None = None
     effort: Effort | None = None
+    method: str = ""
+    bound_source: str = ""
+    imports: bytes | None = None
 
 
 def ending(exit_code: int) -> str:

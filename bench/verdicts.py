@@ -12,6 +12,7 @@ from solvers.guarantee import Basis, Guarantee
 from solvers.model import Problem
 from solvers.model.solution import FEASIBLE, OPTIMAL
 from solvers.model.weights import plain_number
+from solvers.registry import own_code
 
 
 def verdict(
@@ -33,7 +34,7 @@ def judge(instance: InstanceRecord, done: Sequence[Done]) -> Iterator[Row]:
     problems = {Problem.PP, *(task.problem for task, _ in done)}
     evidence = {problem: Evidence(instance, problem, done) for problem in problems}
     for task, result in done:
-        row = _row(instance, task, result, evidence[task.problem], evidence[Problem.PP].optimum())
+        row = _row(instance, task, result, evidence[task.problem], evidence[Problem.PP])
         if task.listed or row.finding:
             yield row
 
@@ -41,8 +42,8 @@ def judge(instance: InstanceRecord, done: Sequence[Done]) -> Iterator[Row]:
 def judge_task(instance: InstanceRecord, done: Sequence[Done], task: TaskRecord) -> Row:
     """The row of one of the tasks in `done`."""
     result = next(result for other, result in done if other is task)
-    optimal_load = Evidence(instance, Problem.PP, done).optimum()
-    return _row(instance, task, result, Evidence(instance, task.problem, done), optimal_load)
+    packings = Evidence(instance, Problem.PP, done)
+    return _row(instance, task, result, Evidence(instance, task.problem, done), packings)
 
 
 def _row(
@@ -50,22 +51,23 @@ def _row(
     task: TaskRecord,
     result: Result,
     evidence: Evidence,
-    optimal_load: Interval,
+    packings: Evidence,
 ) -> Row:
-    optimum, guarantee = evidence.optimum(), task.guarantee
+    # No algorithm is judged by a bound that its own code gave.
+    own, guarantee = () if task.is_exact else own_code(task.solver), task.guarantee
+    optimum, optimal_load = evidence.optimum(own), packings.optimum(own)
     ratios: tuple[float | None, float | None] = (None, None)
     outcome = UNDECIDED if guarantee and result.status != REFUSED else ""
     finding = f"{result.status}: {result.message}" if result.status in FAILURES else ""
     contradiction = evidence.contradiction(task.solver)
     if result.objective is not None:
-        ratios = evidence.ratios(result.objective)
+        ratios = evidence.ratios(result.objective, optimum)
         if guarantee:
             load = Fraction(result.load or 0)
             bases = {
-                # A solver's own bound must not vouch for its own guarantee.
-                Basis.OPTIMUM: evidence.optimum(ignoring_bound_of=task.solver),
+                Basis.OPTIMUM: evidence.optimum(own, strictly=True),
                 Basis.LOAD: Interval(load, load),
-                Basis.OPTIMAL_LOAD: optimal_load,
+                Basis.OPTIMAL_LOAD: packings.optimum(own, strictly=True),
                 Basis.TOTAL: Interval(evidence.total, evidence.total),
             }
             outcome = verdict(guarantee, result.objective, bases, task.problem.maximises)
@@ -89,7 +91,7 @@ def _row(
         verdict=outcome,
         seconds=None if result.seconds is None else round(result.seconds, 6),
         proven=optimum.is_point,
-        exact=task.proves and guarantee is None,
+        exact=task.is_exact,
         bound=_plain(result.bound),
         guarantee_ratio=float(guarantee.ratio) if guarantee else None,
         optimal_load=int(optimal_load.low) if optimal_load.is_point else None,
@@ -106,6 +108,10 @@ def _row(
         notes=json.dumps(result.notes) if result.notes else "",
         message=result.message,
         finding="; ".join(filter(None, (finding, contradiction))),
+        population=instance.population,
+        method=result.method,
+        bound_source=result.bound_source,
+        optimum_source=evidence.source(own),
     )
 
 

@@ -30,8 +30,11 @@ LOCATIONS = {
     "load-2": "generators.embedding:LOAD_TWO",
     "figure-2": "generators.embedding:FIGURE_2",
     "greedy-trap": "generators.greedy_trap:GREEDY_TRAP",
+    "first-fit-trap": "generators.first_fit_trap:FIRST_FIT_TRAP",
     "records": "generators.records:RECORDS",
 }
+# Their instances are made to be bad for an algorithm, so they belong in no mean.
+WITNESS_FAMILIES = ("figure-2", "greedy-trap", "first-fit-trap", "records")
 
 
 def find_family(name: str) -> Family:

@@ -7,28 +7,32 @@ them. All are meshes, so each is cut down to rings and bridges as by `import --e
 from functools import cache
 
 from generators.family import DIRECTION, Family, Random, Settings
-from generators.importing.graphs import Cleaned, clean
-from generators.importing.importer import demand_calls
-from generators.importing.node_link import topohub_graph, topohub_names
+from generators.importing.demands import calls_by_demand
+from generators.importing.graphs import Cleaned, RawGraph, clean
+from generators.importing.node_link import topohub_graph, topohub_names, topohub_source
 from generators.traffic import ROUTES, WAVELENGTHS, with_routes
-from solvers.model import Call, Instance
+from solvers.model import Instance
 from solvers.model.parameters import Parameter
 
 _NAMES = topohub_names("sndlib")
 
 
 @cache
-def _network_and_demands(name: str) -> tuple[Cleaned, list[Call]]:
+def _graph_and_network(name: str) -> tuple[RawGraph, Cleaned]:
     graph = topohub_graph(f"sndlib/{name}")
-    return clean(graph, extract=True), demand_calls(graph)
+    return graph, clean(graph, extract=True)
 
 
 def _build(settings: Settings, random: Random) -> Instance:
     name = settings["network"] or str(random.choice(_NAMES))
-    cleaned, calls = _network_and_demands(name)
-    if 0 < settings["sample"] < len(calls):
-        calls = [calls[i] for i in sorted(random.permutation(len(calls))[: settings["sample"]])]
-    meta = {"source": f"SNDlib, {name}, through topohub", "dropped_links": cleaned.dropped_links}
+    graph, cleaned = _graph_and_network(name)
+    demands = calls_by_demand(graph, settings["direction"] == "bidirected")
+    if settings["sample"]:
+        # Whole demands, so that symmetric traffic stays symmetric.
+        wanted = -(-settings["sample"] // len(demands[0]))
+        demands = [demands[i] for i in sorted(random.permutation(len(demands))[:wanted])]
+    calls = [call for demand in demands for call in demand][: settings["sample"] or None]
+    meta = {"source": topohub_source(f"sndlib/{name}"), "dropped_links": cleaned.dropped_links}
     instance = Instance(
         cleaned.network,
         calls,
@@ -44,7 +48,7 @@ SNDLIB = Family(
     "a real network from SNDlib, cut down to rings and bridges, with its real demands",
     (
         Parameter("network", "", "its name; the seed picks one if unset", _NAMES),
-        Parameter("sample", 0, "keep this many demands, chosen at random; 0 for all"),
+        Parameter("sample", 0, "keep this many calls, of demands chosen at random; 0 for all"),
         DIRECTION,
         ROUTES,
         WAVELENGTHS,

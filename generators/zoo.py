@@ -1,14 +1,15 @@
 """The family `zoo`: real networks of rings and bridges, with random calls.
 
 The networks are from the Internet Topology Zoo (Knight, Nguyen, Falkner, Bowden and Roughan,
-2011), as the package topohub ships them.
+2011), in the package topohub's reduced versions: it drops nodes without coordinates, and their
+links. A suite's `files` can run the Zoo's own files.
 """
 
 from contextlib import suppress
 from functools import cache
 
 from generators.family import Family, Random, Settings
-from generators.importing.node_link import topohub_graph, topohub_names
+from generators.importing.node_link import topohub_graph, topohub_names, topohub_source
 from generators.traffic import TRAFFIC, with_traffic
 from solvers.model import InputError, Instance, Network
 from solvers.model.parameters import Parameter
@@ -30,12 +31,12 @@ def _build(settings: Settings, random: Random) -> Instance:
     name = settings["network"] or str(random.choice(list(zoo_networks())))
     instance = with_traffic(zoo_networks()[name], settings, random)
     instance.name = name
-    instance.meta["source"] = f"Internet Topology Zoo, {name}, through topohub"
+    instance.meta["source"] = topohub_source(f"topozoo/{name}")
     return instance
 
 
 ZOO = Family(
-    "a real network from the Internet Topology Zoo with random calls",
+    "topohub's reduced version of a network from the Internet Topology Zoo, with random calls",
     (
         Parameter("network", "", "its name; the seed picks one if unset", list(zoo_networks())),
         *TRAFFIC,

@@ -3,12 +3,17 @@
 import pandas as pd
 
 from reports.intervals import mean_interval
+from reports.rows import WITNESSES
 
 
 def mean_ratios(rows: pd.DataFrame, *keys: str) -> pd.DataFrame:
-    """The interval runs from the lower limit for the least ratios to the upper for the greatest."""
-    records = []
-    for values, group in rows[rows.ratio_low.notna()].groupby(["direction", "solver", *keys]):
+    """A mean for each problem, population, direction, solver and value of the `keys`.
+
+    The interval runs from the lower limit for the least ratios to the upper for the greatest.
+    """
+    records, names = [], ["problem", "population", "direction", "solver", *keys]
+    measured = rows[rows.ratio_low.notna() & (rows.population != WITNESSES)]
+    for values, group in measured.groupby(names, sort=False):
         lower, upper = mean_interval(group.ratio_low)
         if not group.proven.all():
             upper = mean_interval(group.ratio_high)[1]
@@ -22,5 +27,5 @@ def mean_ratios(rows: pd.DataFrame, *keys: str) -> pd.DataFrame:
             "median_calls": group.calls.median(),
             "median_seconds": group.seconds.median(),
         }
-        records.append(dict(zip(("direction", "solver", *keys), values, strict=True)) | numbers)
+        records.append(dict(zip(names, values, strict=True)) | numbers)
     return pd.DataFrame(records)

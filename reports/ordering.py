@@ -7,9 +7,11 @@ import pandas as pd
 from solvers.model import Problem
 from solvers.model.instance import DIRECTIONS
 
+LEADING = (Problem.PC, Problem.MEDP)
+
 
 def by_problem(rows: pd.DataFrame) -> Iterator[tuple[Problem, pd.DataFrame]]:
-    for problem in Problem:
+    for problem in sorted(Problem, key=lambda p: (p not in LEADING, p is Problem.PP)):
         if len(part := rows[rows.problem == problem.value]):
             yield problem, part
 

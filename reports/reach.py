@@ -1,26 +1,39 @@
 """How far the exact solvers reach: the optima that each proves on its own, by size."""
 
+import math
+
 import pandas as pd
 
 from reports.ordering import by_problem
+from reports.populations import by_population, instance_sets
+from reports.rows import WITNESSES
 from reports.table import Table
-from reports.wording import share
+from reports.wording import failures, share
 
 
 def reach_table(results: pd.DataFrame) -> Table:
     exact = results[results.exact]
     solvers = sorted(exact.solver.unique())
     lines = [
-        (problem.value, str(calls), *(_cell(rows[rows.solver == solver]) for solver in solvers))
-        for problem, of_problem in by_problem(exact)
-        for calls, rows in of_problem.groupby("calls")
+        (
+            problem.value,
+            name,
+            str(calls),
+            *(_cell(rows[rows.solver == solver]) for solver in solvers),
+            str(failures(rows)),
+        )
+        for problem, of_problem in by_problem(exact[exact.population != WITNESSES])
+        for population, of_population in by_population(of_problem)
+        for calls, of_size in of_population.groupby("calls")
+        for name, rows in instance_sets(population, of_size, solved_too=False)
     ]
+    numeric = ("calls", *solvers, "failed")
     return Table(
         "reach",
         "Optima proven within the time limit",
-        ("problem", "calls", *solvers),
+        ("problem", "population", *numeric),
         lines,
-        ("calls", *solvers),
+        numeric,
         "Each cell: proven of tried, their share, and the median seconds of all tried.",
     )
 
@@ -30,4 +43,5 @@ def _cell(rows: pd.DataFrame) -> str:
         return "-"
     # A proof that ends after the limit is sound, but no success.
     proven = int(((rows.status == "optimal") & (rows.seconds <= rows.time_limit)).sum())
-    return f"{proven}/{len(rows)} {share(proven, len(rows)):>4} {rows.seconds.median():5.2f}s"
+    median = rows.seconds.where(rows.objective.notna(), math.inf).median()  # a failure never ends
+    return f"{proven}/{len(rows)} {share(proven, len(rows)):>4} {median:5.2f}s"

@@ -8,6 +8,8 @@ from typing import TextIO
 from reports.escaping import cell_text
 
 HOLDS, VIOLATED, UNDECIDED = "holds", "violated", "undecided"
+# The population of instances that were made to be bad. They are worst cases, and in no mean.
+WITNESSES = "witnesses"
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,10 @@ class Row:
     notes: str
     message: str
     finding: str
+    population: str
+    method: str
+    bound_source: str
+    optimum_source: str
 
 
 COLUMNS = {column.name: column.type for column in fields(Row)}

@@ -3,9 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import tabulate as tabulating
 from tabulate import tabulate
 
 from reports.escaping import latex_text, markdown_text
+
+tabulating.MIN_PADDING = 0  # or every heading takes two more columns of the terminal
 
 
 @dataclass(frozen=True)

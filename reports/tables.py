@@ -4,18 +4,22 @@ from collections.abc import Callable
 
 import pandas as pd
 
+from reports.headline import headline_table
 from reports.paired import paired_table
+from reports.populations import population_table
 from reports.reach import reach_table
 from reports.summary import algorithm_table, exact_table, overview_table
 from reports.table import Table
 from reports.theorems import theorem_table
 
 TABLES: dict[str, Callable[[pd.DataFrame], Table]] = {
+    "headline": headline_table,
     "overview": overview_table,
     "exact": exact_table,
     "algorithms": algorithm_table,
     "theorems": theorem_table,
     "reach": reach_table,
     "paired": paired_table,
+    "populations": population_table,
 }
-DEFAULT_TABLES = ("exact", "algorithms")
+DEFAULT_TABLES = ("headline", "algorithms")

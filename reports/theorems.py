@@ -1,20 +1,31 @@
 """Each result of the paper, with the rows that could refute it."""
 
 import json
+import math
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from reports.ordering import by_direction
 from reports.rows import HOLDS, UNDECIDED, VIOLATED
 from reports.table import Table
-from reports.wording import overall_verdict, span
+from reports.wording import failures, overall_verdict, span
 
 Rows = pd.DataFrame
-# The worst value seen, and the verdict.
-Check = Callable[[Rows], tuple[str, str]]
+
+
+class Outcome(NamedTuple):
+    """`reached` is how much of the bound the worst row used: 100% means that it met the bound."""
+
+    worst: str
+    reached: str
+    verdict: str
+
+
+Check = Callable[[Rows], Outcome]
 
 
 @dataclass(frozen=True)
@@ -27,50 +38,74 @@ class Theorem:
     check: Check
 
 
-def _ratio(rows: Rows) -> tuple[str, str]:
-    return f"ratio {span(rows.ratio_low.max(), rows.ratio_high.max())}", overall_verdict(rows)
+def _reached(fractions: "pd.Series[float]") -> str:
+    """Rounded away from 100%, so that it says met, or passed, only if that is so."""
+    most = round(100 * fractions.max(), 6)
+    if not math.isfinite(most):
+        return "-" if math.isnan(most) else "inf"
+    return f"{math.floor(most) if most <= 100 else math.ceil(most)}%"
 
 
-def _ratio_per_alpha(rows: Rows) -> tuple[str, str]:
+def _ratio(rows: Rows) -> Outcome:
+    worst = f"ratio {span(rows.ratio_low.max(), rows.ratio_high.max())}"
+    return Outcome(worst, _reached(rows.ratio_low / rows.guarantee_ratio), overall_verdict(rows))
+
+
+def _ratio_per_alpha(rows: Rows) -> Outcome:
     alpha = rows.guarantee_ratio / 3
     worst = span((rows.ratio_low / alpha).max(), (rows.ratio_high / alpha).max())
-    return f"ratio {worst} α", overall_verdict(rows)
+    return _ratio(rows)._replace(worst=f"ratio {worst} α")
 
 
-def _colors_per(column: str, symbol: str) -> Check:
-    def check(rows: Rows) -> tuple[str, str]:
-        worst = (rows.objective / rows[column]).max()
-        return f"{span(worst, worst)} {symbol}", overall_verdict(rows)
+def _colors(unit: str, undirected: Callable[[Any], Any], bidirected: Callable[[Any], Any]) -> Check:
+    """The functions give the colours allowed for a load. A row's own verdict may cover several
+    claims at once, so it can confirm this one but not refute it.
+    """
+
+    def check(rows: Rows) -> Outcome:
+        load = rows.load if unit == "L" else rows.optimal_load
+        allowed = (bidirected if rows.direction.iloc[0] == "bidirected" else undirected)(load)
+        too_many = rows.objective > allowed.clip(lower=0)
+        verdicts = rows.verdict.mask(rows.verdict == VIOLATED, HOLDS)
+        verdicts = verdicts.mask((rows.verdict == VIOLATED) & load.isna(), UNDECIDED)
+        worst = (rows.objective / load).max()
+        return Outcome(
+            f"{span(worst, worst)} {unit}",
+            _reached(rows.objective / allowed),
+            overall_verdict(rows.assign(verdict=verdicts.mask(too_many, VIOLATED))),
+        )
 
     return check
 
 
-def _share_kept(rows: Rows) -> tuple[str, str]:
-    least = (rows.objective / rows.total).min()
-    return f"kept {span(least, least)}", overall_verdict(rows)
+def _share_kept(rows: Rows) -> Outcome:
+    shares = rows.objective / rows.total
+    worst = f"kept {span(shares.min(), shares.min())}"
+    return Outcome(worst, _reached(1 / (3 * shares)), overall_verdict(rows))
 
 
 def _optimum_equals(column: str) -> Check:
-    def check(rows: Rows) -> tuple[str, str]:
+    def check(rows: Rows) -> Outcome:
         """Judged by the solvers' own claims, since a bound that contradicts `known` is dropped."""
         expected = rows[column]
         refuted = (expected < rows.optimum_low) | (expected > rows.optimum_high)
         refuted |= rows.finding.str.contains("known optimum")
-        unsettled = ~rows.proven | expected.isna()
+        unsettled = ~rows.groupby(["instance", "problem"]).proven.transform("any") | expected.isna()
         wrong, open_ = (rows.instance[chosen].nunique() for chosen in (refuted, unsettled))
         verdict = f"{VIOLATED} ({wrong})" if wrong else f"{UNDECIDED} ({open_})" if open_ else HOLDS
-        return f"{wrong} mismatches", verdict
+        equal = rows.instance.nunique() - rows.instance[refuted | unsettled].nunique()
+        return Outcome(f"{wrong} mismatches", f"equal on {equal}", verdict)
 
     return check
 
 
-def _load_two_formula(rows: Rows) -> tuple[str, str]:
-    worst, verdict = _optimum_equals("known")(rows)
+def _load_two_formula(rows: Rows) -> Outcome:
+    worst, reached, verdict = _optimum_equals("known")(rows)
     if (too_high := int((rows.optimal_load > 2).sum())) > 0:
         verdict = f"{VIOLATED} ({too_high})"
     elif rows.optimal_load.isna().any() and verdict == HOLDS:
         verdict = UNDECIDED
-    return f"{worst}, load {rows.optimal_load.max():.0f}", verdict
+    return Outcome(f"{worst}, load {rows.optimal_load.max():.0f}", reached, verdict)
 
 
 def _both(claim: str) -> tuple[str, str]:
@@ -79,7 +114,13 @@ def _both(claim: str) -> tuple[str, str]:
 
 _FORMULA = _optimum_equals("known")
 _CUT = "algorithm == 'cut-one-link'"
-_CUT_BEST = f"{_CUT} and not solver.str.contains('tree=greedy')"
+_GREEDY = "solver.str.contains('tree=greedy')"
+# The greedy colouring must not stand in for the tree algorithm whose bound is checked.
+_UNAIDED = (
+    f"not {_GREEDY} and (solver.str.contains('fallback=none') "
+    "or direction == 'undirected' and problem != 'pc')"
+)
+_CUT_BEST = f"{_CUT} and {_UNAIDED}"
 _ONE = "problem != 'pc' and wavelengths == 1"
 _KNOWN = "known.notna() and family =="
 _A_THIRD = "algorithm == 'color-class' and guarantee == '1/3 of all'"
@@ -99,15 +140,21 @@ THEOREMS = (
     ),
     Theorem(
         "Section 1.2, trees",
-        ("≤ ⌊3L/2⌋ colours", "≤ min(2L−1, ⌈5L/3⌉) colours"),
+        ("shannon ≤ ⌊3L/2⌋ colours", "five-thirds ≤ ⌈5L/3⌉ colours"),
         f"{_CUT_BEST} and problem == 'pc'",
-        _colors_per("load", "L"),
+        _colors("L", lambda load: 3 * load // 2, lambda load: -(-5 * load // 3)),
+    ),
+    Theorem(
+        "Section 1.2, trees, greedy",
+        _both("greedy ≤ 2L−1 colours"),
+        f"{_CUT} and {_GREEDY} and problem == 'pc'",
+        _colors("L", lambda load: 2 * load - 1, lambda load: 2 * load - 1),
     ),
     Theorem(
         "Section 1.3",
         ("cut-one-link ≤ 3L* colours", "cut-one-link ≤ ⌈10L*/3⌉ colours"),
         f"{_CUT_BEST} and problem == 'pc'",
-        _colors_per("optimal_load", "L*"),
+        _colors("L*", lambda load: 3 * load, lambda load: -(-10 * load // 3)),
     ),
     Theorem(
         "Section 1.3, all-to-all",
@@ -120,13 +167,13 @@ THEOREMS = (
         "Theorem 2",
         ("greedy-coloring ≤ 4L colours", "greedy-coloring ≤ 8L colours"),
         "algorithm == 'greedy-coloring'",
-        _colors_per("load", "L"),
+        _colors("L", lambda load: 4 * load, lambda load: 8 * load),
     ),
     Theorem(
         "Theorem 2, for pc",
-        ("pack-greedy ratio 4", "pack-greedy ratio 8"),
-        "algorithm == 'pack-greedy'",
-        _ratio,
+        ("pack-greedy ≤ 4L* colours", "pack-greedy ≤ 8L* colours"),
+        "solver == 'pack-greedy'",
+        _colors("L*", lambda load: 4 * load, lambda load: 8 * load),
     ),
     Theorem(
         "Lemma 1, Theorem 3",
@@ -138,7 +185,7 @@ THEOREMS = (
     Theorem(
         "Theorem 4",
         ("tree-recovery is optimal", "tree-recovery ratio 5/3+ε"),
-        "algorithm == 'tree-recovery' and not solver.str.contains('tree=greedy')",
+        f"algorithm == 'tree-recovery' and {_UNAIDED}",
         _ratio,
     ),
     Theorem("Theorem 4, hardness", (None, "optimum |M|+d"), f"{_KNOWN} '3dm-recovery'", _FORMULA),
@@ -203,12 +250,14 @@ def theorem_table(results: Rows) -> Table:
     for theorem in THEOREMS:
         for direction, rows in by_direction(tried.query(theorem.query, engine="python")):
             if claim := theorem.claims[direction == "bidirected"]:
-                count = str(rows.instance.nunique())
-                lines.append((theorem.source, direction, claim, count, *theorem.check(rows)))
-    columns = ("result", "direction", "claim", "instances", "worst seen", "verdict")
-    return Table(
-        "theorems", "The paper's results", columns, lines, ("instances",), _safety_net(results)
-    )
+                counts = (str(rows.instance.nunique()), str(failures(rows)))
+                lines.append((theorem.source, direction, claim, *counts, *theorem.check(rows)))
+    counted = ("instances", "failed", "worst seen", "of the bound")
+    columns = ("result", "direction", "claim", *counted, "verdict")
+    numeric = ("instances", "failed", "of the bound")
+    note = "of the bound: how close the closest instance came; far from 100%, a row says little."
+    note = "\n".join(filter(None, (note, _safety_net(results))))
+    return Table("theorems", "The paper's results", columns, lines, numeric, note)
 
 
 def _safety_net(results: Rows) -> str:

@@ -4,29 +4,31 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from reports.means import mean_ratios
 from reports.table import Table
-from reports.wording import share, span
+from reports.wording import failures, share
 
-_KEY = ["instance", "problem", "solver"]
-_KEPT = [*_KEY, "direction", "ratio_low", "ratio_high", "proven", "calls", "seconds", "finding"]
+# An instance that has kept its name but not its calls is another instance.
+_KEY = ["instance", "calls", "total", "problem", "solver"]
+_KEPT = [
+    *_KEY, "population", "rings", "direction", "status", "objective", "ratio_low", "ratio_high",
+    "proven", "seconds", "finding",
+]  # fmt: skip
 
 
 def common_rows(runs: Iterable[tuple[str, pd.DataFrame]]) -> pd.DataFrame:
     """The rows that all runs have, since a mean over other instances would be no trend.
 
-    `runs` are labelled results, oldest first.
+    `runs` are labelled results, oldest first. The newest names the populations.
     """
     labelled = [
         results[_KEPT].assign(run=label, place=place) for place, (label, results) in enumerate(runs)
     ]
-    rows = pd.concat(labelled)
-    is_common = rows.groupby(_KEY).place.transform("size") == len(labelled)
-    return rows[is_common & (len(labelled) > 1)]
-
-
-def trend_means(common: pd.DataFrame) -> pd.DataFrame:
-    return mean_ratios(common, "place", "run")
+    rows = pd.concat(labelled[::-1], ignore_index=True)
+    same = rows.groupby(_KEY)
+    is_common = same.place.transform("size") == len(labelled)
+    return rows.assign(population=same.population.transform("first"))[
+        is_common & (len(labelled) > 1)
+    ]
 
 
 def trend_table(common: pd.DataFrame) -> Table:
@@ -34,19 +36,13 @@ def trend_table(common: pd.DataFrame) -> Table:
         (
             str(rows.run.iloc[0]),
             str(len(rows)),
+            str(failures(rows)),
             share(int(rows.proven.sum()), len(rows)),
-            span(rows.ratio_low.mean(), rows.ratio_high.mean()),
             f"{rows.seconds.sum():.1f}",
             str((rows.finding != "").sum()),
         )
         for _, rows in common.groupby("place")
     ]
-    numeric = ("rows", "proven", "mean ratio", "seconds", "findings")
-    return Table(
-        "trend",
-        "Runs",
-        ("started", *numeric),
-        lines,
-        numeric,
-        "Over the rows that all these runs have.",
-    )
+    numeric = ("rows", "failed", "proven", "seconds", "findings")
+    note = "Over the rows that all these runs have."
+    return Table("trend", "Runs", ("started", *numeric), lines, numeric, note)

@@ -12,19 +12,24 @@ def share(count: int, total: int) -> str:
     return f"{100 * count // total}%" if total else "-"
 
 
-def span(low: float, high: float) -> str:
+def span(low: float, high: float, digits: int = 3) -> str:
     """A ratio, or the interval that it lies in, rounded outward."""
     if math.isnan(low):
         return "-"
     if low == high:
-        return f"{low:.3f}"
-    top = high if math.isinf(high) else math.ceil(high * 1000) / 1000
-    return f"{math.floor(low * 1000) / 1000:.3f}–{top:.3f}"
+        return f"{low:.{digits}f}"
+    scale = 10**digits
+    top = high if math.isinf(high) else math.ceil(high * scale) / scale
+    return f"{math.floor(low * scale) / scale:.{digits}f}–{top:.{digits}f}"
+
+
+def failures(rows: pd.DataFrame) -> int:
+    """The rows without a solution, apart from those refused up front."""
+    return int((rows.objective.isna() & (rows.status != "refused")).sum())
 
 
 def overall_verdict(rows: pd.DataFrame) -> str:
     counts = rows.verdict.value_counts()
-    failed = int(rows.objective.isna().mul(rows.finding != "").sum())
     parts = [f"{VIOLATED} ({counts[VIOLATED]})"] if VIOLATED in counts else []
     if UNDECIDED in counts:
         parts.append(f"{UNDECIDED} ({counts[UNDECIDED]})")
@@ -32,6 +37,4 @@ def overall_verdict(rows: pd.DataFrame) -> str:
         parts.append(HOLDS)
     if refused := int((rows.status == "refused").sum()):
         parts.append(f"refused ({refused})")
-    if failed:
-        parts.append(f"failed ({failed})")
     return ", ".join(parts) or "-"

@@ -13,6 +13,8 @@ import pytest
 
 import generators
 import solvers
+from bench.export import judged_rows
+from bench.store import reading
 from bench.verifier import verify
 from tests.support.runs import rows_of
 
@@ -56,10 +58,18 @@ class TestStoredFiles:
         Path("old").mkdir()
         with closing(sqlite3.connect("old/store.sqlite")) as connection:
             connection.executescript((folder / "store.sql").read_text("utf-8"))
+        stored = Path("old/store.sqlite").read_bytes()
         assert cli("report", "old").code == 0
+        assert Path("old/store.sqlite").read_bytes() == stored
         expected = rows_of(folder)
         assert [{key: row[key] for key in expected[0]} for row in rows_of("old")] == expected
 
         shutil.copytree("old", "new")
         assert cli("run", folder / "suite.toml", "--out", "new", "--jobs", 1).code == 0
         assert f"{len(expected)} rows paired" in cli("compare", "old", "new").out
+        # The run has migrated its copy of the store, which still holds the old run.
+        with reading(Path("new")) as migrated, reading(Path("old")) as old:
+            assert list(judged_rows(migrated, 1)) == list(judged_rows(old, 1))
+            assert [each.population for each in migrated.instances(1)] == ["random"] * 2 + [
+                "files, W=2"
+            ]

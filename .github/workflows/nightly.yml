@@ -32,7 +32,7 @@ jobs:
         run: |
           folder=$(ls -d runs/nightly/*/ | tail -n 1)
           echo "folder=$folder" >> "$GITHUB_OUTPUT"
-          cat "$folder"/compare.md "$folder"/tables/algorithms.md >> "$GITHUB_STEP_SUMMARY" || true
+          cat "$folder"/compare.md "$folder"/tables/headline.md >> "$GITHUB_STEP_SUMMARY" || true
           ls -d runs/nightly/*/ | head -n -7 | xargs -r rm -r
       - uses: actions/cache/save@v4
         if: always()

@@ -126,7 +126,7 @@ def _broken_guarantee(
     values: dict[Basis, int | Fraction] = {
         Basis.OPTIMUM: proven.optimum,
         Basis.LOAD: proven.found.load,
-        Basis.OPTIMAL_LOAD: solve(instance, "pp", "ring-packing").objective or 0,
+        Basis.OPTIMAL_LOAD: solve(instance, "pp").objective or 0,
         Basis.TOTAL: instance.weights_for(problem).total(),
     }
     bases = {basis: Interval(Fraction(value), Fraction(value)) for basis, value in values.items()}

@@ -15,7 +15,7 @@ _log = logging.getLogger(__name__)
 def main(arguments: Namespace) -> int:
     with located("--set"):
         settings = split_settings(arguments.set)
-    instance = import_instance(
+    instance, remarks = import_instance(
         arguments.network,
         arguments.calls,
         arguments.direction,
@@ -23,6 +23,8 @@ def main(arguments: Namespace) -> int:
         settings,
         arguments.seed,
     )
+    for remark in remarks:
+        _log.warning("%s", remark)
     emit(instance, arguments.output, keep=(arguments.network, arguments.calls))
     network = instance.network
     counts = (len(network.nodes), network.ring_count, network.bridge_count, len(instance.calls))

@@ -1,5 +1,6 @@
 """`report`: rebuild a run folder's files from its store, and print the summary."""
 
+import sys
 from argparse import Namespace
 from collections.abc import Sequence
 from pathlib import Path
@@ -10,6 +11,7 @@ from bench.cli import FINDING, FINE
 from bench.export import RESULTS_FILE, export_instances, export_results, replay_command
 from bench.publishing import write_report
 from bench.store import Store, reading
+from reports.headline import exact_line, findings_line
 from reports.results import read_results
 from reports.tables import TABLES
 from reports.theorems import refuted_theorems
@@ -29,17 +31,24 @@ def publish(store: Store, folder: Path, others: Sequence[Path] = ()) -> int:
     export_results(store, run.number, folder)
     results = read_results(folder / RESULTS_FILE)
     tables = {name: make(results) for name, make in TABLES.items()}
-    write_report(store, folder, results, tables, others)
-    for name in run.suite["tables"]:
-        if tables[name].rows:
-            print(tables[name].as_text(), end="\n\n")
     findings, refuted = results[results.finding != ""], refuted_theorems(tables["theorems"])
-    _print_findings(findings, folder)
-    for claim in refuted:
-        print(f"REFUTED {claim}")
-    if missing := store.missing_count(run.number):
-        print(f"Partial run: {missing} tasks have not run.")
-    print(f"{len(results)} results, {len(findings)} findings. Report: {folder / 'report.html'}")
+    try:
+        for name in run.suite["tables"]:
+            if tables[name].rows:
+                print(tables[name].as_text(), end="\n\n")
+        _print_findings(findings, folder)
+        for claim in refuted:
+            print(f"REFUTED {claim}")
+        if missing := store.missing_count(run.number):
+            print(f"Partial run: {missing} tasks have not run.")
+        print(exact_line(results), findings_line(results), sep="\n")
+        print(f"Report: {folder / 'report.html'}, beside results.csv, figures/ and tables/")
+        sys.stdout.flush()
+    except OSError:
+        # The reader may have left, as `head` does, and will still want the report.
+        write_report(store, folder, results, tables, others)
+        raise
+    write_report(store, folder, results, tables, others)
     return FINDING if len(findings) or refuted else FINE
 
 

@@ -37,7 +37,7 @@ def main(arguments: Namespace) -> int:
     with writing(folder) as store:
         with _workers(arguments, suite) as pool:
             origin = provenance(pool.width, arguments.scheduler)
-            run = store.begin_run(suite.resolved(), origin, plan(suite))
+            run = store.begin_run(suite.resolved(), origin, plan(suite, store.imports))
             _warn_of_missing_proofs(suite)
             export_instances(store, run, folder)
             _solve_pending(store, run, pool, started + (suite.budget or math.inf))

@@ -91,6 +91,8 @@ def _described(instance: Instance, solution: Solution, verified: Verified, entra
         "status": "optimal" if solution.status == OPTIMAL else "feasible, not proven optimal",
         "objective": plain_number(solution.objective or 0),
         "bound": "none" if solution.bound is None else plain_number(solution.bound),
+        **({"bound from": solution.bound_source} if solution.bound_source else {}),
+        **({"method": solution.method} if solution.method else {}),
         "load": solution.load,
         "served": f"{len(solution.calls)} of {len(instance.calls)} calls, verified",
         "guarantee": guarantee.label if guarantee else "none",

@@ -1,7 +1,6 @@
 """Running the user's own solver. It never sees `known`, and its bounds prove nothing."""
 
 import copy
-import hashlib
 import importlib.util
 import inspect
 import os
@@ -17,8 +16,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from bench.fingerprint import PROJECT_ROOT, code_digest, digest
+from bench.fingerprint import LIBRARIES, PROJECT_ROOT, code_digest, digest, file_digest
 from bench.outside.declaration import entry_points, parse_guarantee
+from bench.outside.imports import ImportWatch
 from bench.outside.luggage import own_files
 from bench.verifier import InvalidSolutionError
 from generators import write_instance
@@ -38,6 +38,14 @@ class Outside(ABC):
         self.spec = dict(spec)
         self.label: str = spec["name"]
         self.problems: Sequence[Problem] = [Problem(name) for name in spec["problems"]]
+
+    @cached_property
+    def _watch(self) -> ImportWatch:
+        return ImportWatch(own_files(self.spec))
+
+    @property
+    def imports(self) -> bytes | None:
+        return self._watch.packed
 
     def misfit(self, instance: Instance, problem: Problem) -> str | None:
         if problem in self.problems:
@@ -87,7 +95,8 @@ class _Callable(Outside):
 
     @cached_property
     def _function(self) -> Callable[..., object]:
-        return self._import()
+        with self._watch.in_this_process():
+            return self._import()
 
     @abstractmethod
     def _import(self) -> Callable[..., object]: ...
@@ -96,11 +105,13 @@ class _Callable(Outside):
         self, instance: Instance, problem: Problem, time_limit: float, seed: int
     ) -> tuple[object, float]:
         extras = {"seed": seed, "time_limit": time_limit}
-        started = time.monotonic()
-        returned = self._function(instance, problem.value, **{k: extras[k] for k in self._wanted})
-        if inspect.isgenerator(returned):
-            returned = list(returned)
-        return returned, time.monotonic() - started
+        wanted = {name: extras[name] for name in self._wanted}
+        with self._watch.in_this_process():
+            started = time.monotonic()
+            returned = self._function(instance, problem.value, **wanted)
+            if inspect.isgenerator(returned):
+                returned = list(returned)
+            return returned, time.monotonic() - started
 
 
 class FileFunction(_Callable):
@@ -110,10 +121,10 @@ class FileFunction(_Callable):
         return Path(file), function
 
     def fingerprint(self) -> str:
-        _, function = self._location
-        # It may call any built-in solver.
-        built_in = code_digest(PROJECT_ROOT, MODULES.values())
-        return digest(function, _files_digest(own_files(self.spec)), built_in)
+        # With its place, since an equal file elsewhere has other neighbours to import.
+        return digest(
+            self.spec["function"], _files_digest(own_files(self.spec)), _built_in_digest()
+        )
 
     def _import(self) -> Callable[..., object]:
         file, name = self._location
@@ -131,12 +142,7 @@ class FileFunction(_Callable):
 class EntryPoint(_Callable):
     def fingerprint(self) -> str:
         point = entry_points()[self.spec["entry_point"]]
-        found = importlib.util.find_spec(point.module.partition(".")[0])
-        code = ""
-        if found and found.origin:
-            root = Path(found.origin).parents[1 if found.submodule_search_locations else 0]
-            code = code_digest(root, [point.module])
-        return digest(point.value, point.dist and point.dist.version, code)
+        return digest(point.value, point.dist and point.dist.version, _built_in_digest())
 
     def _import(self) -> Callable[..., object]:
         function: Callable[..., object] = entry_points()[self.spec["entry_point"]].load()
@@ -150,8 +156,8 @@ class Executable(Outside):
         program, *arguments = self.spec["command"]
         words = [shutil.which(program) or program, *arguments]
         named = [Path(word) for word in words if os.path.isabs(word) and os.path.isfile(word)]
-        plain = [word for word in words if word not in self.spec["files"]]
-        return digest(plain, _files_digest([*named, *own_files(self.spec)]))
+        files = _files_digest([*named, *own_files(self.spec)])
+        return digest(words, files, os.environ.get("PYTHONPATH"))
 
     def load(self) -> None:
         """A program starts anew for each task."""
@@ -166,11 +172,11 @@ class Executable(Outside):
             fill = {"instance": file, "problem": problem, "seed": seed, "time_limit": time_limit}
             for key, value in fill.items():
                 words = [word.replace(f"{{{key}}}", str(value)) for word in words]
-            started = time.monotonic()
             # A file, not a pipe, which a child that it leaves behind would hold open.
-            with printed.open("wb") as output:
-                subprocess.run(words, stdin=subprocess.DEVNULL, stdout=output, check=True)
-            seconds = time.monotonic() - started
+            with printed.open("wb") as output, self._watch.in_programs(folder) as env:
+                started = time.monotonic()
+                subprocess.run(words, stdin=subprocess.DEVNULL, stdout=output, env=env, check=True)
+                seconds = time.monotonic() - started
             try:
                 return parse_json(read_text(printed)), seconds
             except InputError as error:
@@ -184,11 +190,12 @@ def outside_entrant(spec: Mapping[str, Any]) -> Outside:
 
 
 def _files_digest(files: Iterable[Path]) -> str:
-    digests = []
-    for file in files:
-        with file.open("rb") as content:
-            digests.append(hashlib.file_digest(content, "sha256").hexdigest())
-    return digest(digests)
+    return digest([file_digest(file) for file in files])
+
+
+def _built_in_digest() -> str:
+    """A function may call any built-in solver, and any library that those have loaded."""
+    return code_digest(PROJECT_ROOT, [*MODULES.values(), *LIBRARIES])
 
 
 def _as_document(returned: object, problem: Problem) -> object:

@@ -8,6 +8,7 @@ from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from bench.store import schema
+from bench.store.migrations import migrate
 from bench.store.queries import Store
 from solvers.model import InputError
 
@@ -24,10 +25,17 @@ def reading(folder: Path) -> Iterator[Store]:
         raise InputError(f"{folder}: has no {STORE_FILE}; name a folder that `run` wrote")
     with _connected(file, "ro") as connection:
         connection.execute("BEGIN")
-        store = Store(connection)
-        if _version(connection, file) == 0 or not store.runs():
+        version = _version(connection, file)
+        if version == 0 or not Store(connection).runs():
             raise InputError(f"{folder}: holds no run yet; start one with `run --out {folder}`")
-        yield store
+        if version == schema.VERSION:
+            yield Store(connection)
+            return
+        # A temporary copy is migrated, since reading must change nothing.
+        with closing(_connection("")) as copy:
+            connection.backup(copy)
+            migrate(copy, version)
+            yield Store(copy)
 
 
 @contextmanager
@@ -47,8 +55,10 @@ def writing(folder: Path) -> Iterator[Store]:
         is_unused = False
         try:
             with _connected(file, "rwc") as connection:
-                if _version(connection, file) == 0:
+                if (version := _version(connection, file)) == 0:
                     connection.executescript(schema.TABLES)
+                elif version < schema.VERSION:
+                    migrate(connection, version)
                 store = Store(connection)
                 try:
                     yield store
@@ -67,9 +77,7 @@ def writing(folder: Path) -> Iterator[Store]:
 @contextmanager
 def _connected(file: Path, mode: str) -> Iterator[sqlite3.Connection]:
     try:
-        address = f"{file.absolute().as_uri()}?mode={mode}"
-        with closing(sqlite3.connect(address, 60, uri=True, isolation_level=None)) as connection:
-            connection.row_factory = sqlite3.Row
+        with closing(_connection(f"{file.absolute().as_uri()}?mode={mode}")) as connection:
             yield connection
     except sqlite3.OperationalError as error:
         raise InputError(
@@ -80,6 +88,12 @@ def _connected(file: Path, mode: str) -> Iterator[sqlite3.Connection]:
         raise InputError(
             f"{file}: {error}; restore it from a copy, or use another folder"
         ) from None
+
+
+def _connection(address: str) -> sqlite3.Connection:
+    connection = sqlite3.connect(address, 60, uri=True, isolation_level=None)
+    connection.row_factory = sqlite3.Row
+    return connection
 
 
 def _version(connection: sqlite3.Connection, file: Path) -> int:

@@ -46,6 +46,7 @@ class Store:
 
     def add_result(self, run: int, key: str, result: Result) -> None:
         row = schema.result_row(result) | {"key": key, "computed_in": run}
+        row["imports"] = result.imports and self._add_file(result.imports)
         self._insert("results", row, "OR REPLACE")
 
     def finish_run(self, run: int) -> None:
@@ -108,10 +109,16 @@ class Store:
             WHERE run = ? AND instance = ? AND problem = ? AND solver = ?"""
         return bytes(self._value(query, run, instance, problem, solver))
 
+    def imports(self, key: str) -> bytes | None:
+        """Of the result with this key: empty if it has none, and None if there is no result."""
+        query = "SELECT file FROM results LEFT JOIN files ON digest = imports WHERE key = ?"
+        row = self._connection.execute(query, (key,)).fetchone()
+        return None if row is None else bytes(row["file"] or b"")
+
     def done(self, run: int, instance: str) -> list[Done]:
         rows = self._connection.execute(
             """SELECT tasks.*, status, objective, bound, load, seconds, message, notes,
-            cpu_seconds, preemptions, pace
+            cpu_seconds, preemptions, pace, method, bound_source
             FROM tasks JOIN results USING (key) WHERE run = ? AND instance = ?
             ORDER BY tasks.rowid""",
             (run, instance),
@@ -120,8 +127,7 @@ class Store:
 
     def _add_instance(self, run: int, planned: "Planned") -> None:
         """Overlapping groups share an instance, and the first group's limits hold."""
-        digest = hashlib.sha256(planned.file).hexdigest()[:32]
-        self._insert("files", {"digest": digest, "file": planned.file}, "OR IGNORE")
+        digest = self._add_file(planned.file)
         row = schema.instance_row(planned.record) | {"run": run, "digest": digest}
         self._insert("instances", row, "OR IGNORE")
         query, name = "SELECT content FROM instances WHERE run = ? AND name = ?", row["name"]
@@ -132,6 +138,11 @@ class Store:
         for task in planned.tasks:
             row = schema.task_row(task) | {"run": run, "instance": planned.record.name}
             self._insert("tasks", row, then="ON CONFLICT DO UPDATE SET listed = listed OR :listed")
+
+    def _add_file(self, file: bytes) -> str:
+        digest = hashlib.sha256(file).hexdigest()[:32]
+        self._insert("files", {"digest": digest, "file": file}, "OR IGNORE")
+        return digest
 
     def _insert(self, table: str, row: Mapping[str, Any], mode: str = "", then: str = "") -> int:
         columns, values = ", ".join(row), ", ".join(f":{column}" for column in row)

@@ -1,6 +1,6 @@
 """The tables, and how records become rows. Exact numbers are kept as text, like '5/2'.
 
-A change here needs a new VERSION and a migration: users' folders must keep opening.
+A change here needs a new VERSION and a step in migrations.py: users' folders must keep opening.
 """
 
 import json
@@ -14,7 +14,7 @@ from bench.tasks import Effort, Limits, Result
 from solvers.guarantee import Basis, Guarantee, Limit
 from solvers.model import Problem
 
-VERSION = 1
+VERSION = 2
 
 TABLES = f"""
 BEGIN;
@@ -26,7 +26,7 @@ CREATE TABLE files (digest TEXT PRIMARY KEY, file BLOB NOT NULL);
 CREATE TABLE instances (
     run INTEGER NOT NULL, name TEXT NOT NULL, digest TEXT NOT NULL, content TEXT, family TEXT,
     direction TEXT, parameters TEXT, nodes INTEGER, rings INTEGER, bridges INTEGER, calls INTEGER,
-    wavelengths INTEGER, total_weight TEXT, known TEXT,
+    wavelengths INTEGER, total_weight TEXT, known TEXT, population TEXT,
     PRIMARY KEY (run, name)
 );
 CREATE TABLE tasks (
@@ -38,7 +38,8 @@ CREATE TABLE tasks (
 CREATE TABLE results (
     key TEXT PRIMARY KEY, computed_in INTEGER NOT NULL, status TEXT NOT NULL,
     objective TEXT, bound TEXT, load INTEGER, seconds REAL, message TEXT, notes TEXT,
-    cpu_seconds REAL, preemptions INTEGER, pace REAL, solution BLOB
+    cpu_seconds REAL, preemptions INTEGER, pace REAL, solution BLOB,
+    method TEXT NOT NULL DEFAULT '', bound_source TEXT NOT NULL DEFAULT '', imports TEXT
 );
 PRAGMA user_version = {VERSION};
 COMMIT;
@@ -87,16 +88,17 @@ def result_row(result: Result) -> dict[str, Any]:
     exact = {name: getattr(result, name) for name in ("objective", "bound")}
     texts = {name: None if value is None else str(value) for name, value in exact.items()}
     row = vars(result) | texts | {"notes": _json(result.notes)}
-    del row["effort"]
+    del row["effort"], row["imports"]
     return row | (result.effort._asdict() if result.effort else {})
 
 
 def result_from(row: sqlite3.Row) -> Result:
-    """Without its solution, which is large and seldom needed."""
+    """Without its solution and imports, which are large and seldom needed."""
     objective, bound = (row[name] and Fraction(row[name]) for name in ("objective", "bound"))
     effort = None if row["pace"] is None else Effort(*(row[name] for name in Effort._fields))
     measured = (row["load"], row["seconds"], row["message"], json.loads(row["notes"]))
-    return Result(row["status"], objective, bound, *measured, effort=effort)
+    origins = {name: row[name] for name in ("method", "bound_source")}
+    return Result(row["status"], objective, bound, *measured, effort=effort, **origins)
 
 
 def _guarantee(fields: dict[str, Any]) -> Guarantee:

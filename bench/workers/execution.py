@@ -36,6 +36,15 @@ def execute(task: Task, announce: Callable[[str], None]) -> Result:
     """Never raises. `announce` hears when the time limit starts and stops to apply."""
     try:
         instance, entrant = _instance(task.instance), loaded_entrant(task.solver)
+    except (Exception, SystemExit) as error:
+        return failure_of(error)
+    return replace(_solved(task, instance, entrant, announce), imports=entrant.imports)
+
+
+def _solved(
+    task: Task, instance: Instance, entrant: Entrant, announce: Callable[[str], None]
+) -> Result:
+    try:
         announce(SOLVING)
         meter = Meter()
         solution = entrant.solve(instance, Problem(task.problem), task.limits.time, task.seed)
@@ -59,6 +68,8 @@ def execute(task: Task, announce: Callable[[str], None]) -> Result:
         notes=solution.notes,
         solution=pack(solution_lines(solution)),
         effort=effort,
+        method=solution.method,
+        bound_source=solution.bound_source,
     )
 
 

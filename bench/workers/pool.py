@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from itertools import islice
 from typing import Protocol
 
+from bench.entrants import is_built_in
 from bench.tasks import Limits, Result, Task
 from bench.workers.execution import execute
 from bench.workers.supervisor import Done, Job, Work, Worker
@@ -29,7 +30,10 @@ def core_count() -> int:
 
 
 class Crew:
-    """Workers for any number of threads: an idle one if there is one, otherwise a new one."""
+    """Workers for any number of threads: an idle one if there is one, otherwise a new one.
+
+    Two of the user's own solvers never share a worker, where one could get the other's modules.
+    """
 
     def __init__(self) -> None:
         self._busy: set[Worker] = set()
@@ -38,13 +42,20 @@ class Crew:
         self._dismissed = False
 
     def run(self, task: Task) -> Result:
-        return self.call(execute, task, task.limits)
+        own_solver = "" if is_built_in(task.solver) else task.solver["name"]
+        return self.call(execute, task, task.limits, own_solver)
 
-    def call(self, function: Work[Job, Done], job: Job, limits: Limits) -> Done | Result:
+    def call(
+        self, function: Work[Job, Done], job: Job, limits: Limits, own_solver: str = ""
+    ) -> Done | Result:
         with self._lock:
             if self._dismissed:
                 raise RuntimeError("the workers have been dismissed")
-            worker = self._idle_since.popitem()[0] if self._idle_since else Worker()
+            idle = list(reversed(self._idle_since))
+            fitting = [w for wanted in (own_solver, "") for w in idle if w.own_solver == wanted]
+            worker = next(iter(fitting if own_solver else idle), None) or Worker()
+            worker.own_solver = own_solver or worker.own_solver
+            self._idle_since.pop(worker, None)
             self._busy.add(worker)
         result = worker.call(function, job, limits)
         with self._lock:

@@ -36,6 +36,7 @@ class Worker:
 
     def __init__(self) -> None:
         self.stopped = False
+        self.own_solver = ""  # the one of the user's that it has loaded
         self._stopping = threading.Lock()
         folder = tempfile.mkdtemp(prefix="ringbench-")
         self._connection, far_end = Pipe()

@@ -35,7 +35,10 @@ def write_instance(instance: Instance, path: FilePath) -> None:
 
 
 def parse_instance(text: str, default_name: str = "") -> Instance:
-    document = parse_json(text)
+    return instance_from(parse_json(text), default_name)
+
+
+def instance_from(document: object, default_name: str = "") -> Instance:
     check_format(document, FORMAT)
     fields = fields_of(
         document,

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from generators.importing.demands import is_symmetric
 from generators.importing.graphs import RawGraph
 from generators.importing.numbers import number_reader
 from generators.importing.tables import ENDS, Line, Table, parse_table
@@ -178,14 +179,12 @@ def _from_matrix(table: Table, start: int, nodes: Nodes, bidirected: bool) -> Ca
     if loops := [shown(source) for source, target in demands if source == target]:
         found.remarks.append(f"ignored the demands from a node to itself: {listed(loops)}")
     sizes = {pair: demand for pair, (_, demand) in demands.items() if pair[0] != pair[1]}
-    is_symmetric = not bidirected and all(
-        sizes.get(pair[::-1]) == size for pair, size in sizes.items()
-    )
-    if is_symmetric and sizes:
+    one_per_pair = not bidirected and is_symmetric(sizes)
+    if one_per_pair and sizes:
         found.remarks.append("the matrix is symmetric, so each pair became one undirected call")
     done = set()
     for pair, size in sizes.items():
-        if not (is_symmetric and pair[::-1] in done):
+        if not (one_per_pair and pair[::-1] in done):
             done.add(pair)
             found.add(demands[pair][0], Call(*pair, size))
     return found

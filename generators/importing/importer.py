@@ -1,20 +1,27 @@
 """A network in any known format, with calls from a file or a traffic generator."""
 
-import logging
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from itertools import chain
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from generators.formats.documents import parse_json
 from generators.formats.text import read_text
 from generators.importing.call_table import Nodes, parse_calls
+from generators.importing.demands import calls_by_demand
 from generators.importing.edge_list import parse_edge_list
 from generators.importing.gml import parse_gml
 from generators.importing.graphml import parse_graphml
 from generators.importing.graphs import RawGraph, clean
-from generators.importing.node_link import parse_node_link, topohub_files, topohub_graph
+from generators.importing.node_link import (
+    parse_node_link,
+    topohub_files,
+    topohub_graph,
+    topohub_source,
+)
 from generators.traffic import TRAFFIC, with_routes, with_traffic
 from solvers.model import Call, InputError, Instance, Network
 from solvers.model.errors import located, unknown
@@ -28,7 +35,17 @@ _FORMATS: tuple[tuple[str, str, Callable[[str], RawGraph]], ...] = (
     (".gml", r"(?im)^[ \t]*graph\s*\[", parse_gml),
 )
 
-_log = logging.getLogger(__name__)
+
+class Imported(NamedTuple):
+    """`remarks` say what had to be changed or assumed."""
+
+    instance: Instance
+    remarks: list[str]
+
+
+def generating(settings: Iterable[str]) -> list[str]:
+    """Those of the settings that ask for random calls."""
+    return [name for name in settings if name not in _FOR_OWN_CALLS]
 
 
 def import_instance(
@@ -38,21 +55,24 @@ def import_instance(
     extract: bool,
     settings: Mapping[str, object],
     seed: int,
-) -> Instance:
-    """`network` is a file or a topohub name. What had to be changed is logged as warnings."""
+) -> Imported:
+    """`network` is a file or a topohub name."""
     with located("--set"):
         values = resolve(
             [parameter for parameter in TRAFFIC if parameter.name != "direction"], settings
         )
-        generating = [name for name in settings if name not in _FOR_OWN_CALLS]
-        if calls and generating:
+        if calls and generating(settings):
             raise InputError(
-                f"{generating[0]} generates calls, and --calls gives them; leave one out"
+                f"{generating(settings)[0]} generates calls, and --calls gives them; leave one out"
             )
     with located(network):
-        graph = _read_graph(network)
+        is_file = Path(network).exists() or Path(network).suffix
+        key = "" if is_file else _topohub_key(network)
+        graph = topohub_graph(key) if key else _read_graph(network)
         cleaned = clean(graph, extract)
     remarks = [f"{network}: {change}" for change in cleaned.changes]
+    if key.startswith("topozoo/"):
+        remarks.append(f"{network}: this is {topohub_source(key)}")
     if direction is None and graph.directed:
         remarks.append(f"{network}: the graph is directed, so the instance is bidirected")
     direction = values["direction"] = direction or (
@@ -60,10 +80,10 @@ def import_instance(
     )
 
     random = np.random.default_rng(seed)
-    if generating:
+    if generating(settings):
         instance = with_traffic(cleaned.network, values, random)
     else:
-        own = demand_calls(graph)
+        own = list(chain.from_iterable(calls_by_demand(graph, direction == "bidirected")))
         if calls:
             with located(calls):
                 own, said = _read_calls(calls, cleaned.network, graph, direction)
@@ -74,21 +94,14 @@ def import_instance(
         if "routes" in settings:
             instance = with_routes(instance, values, random)
     instance.name = Path(network).stem
+    if key:
+        instance.meta["source"] = topohub_source(key)
     if cleaned.dropped_links:
         instance.meta["dropped_links"] = cleaned.dropped_links
-    for remark in remarks:
-        _log.warning("%s", remark)
-    return instance
-
-
-def demand_calls(graph: RawGraph) -> list[Call]:
-    names = graph.names()
-    return [Call(names[source], names[target], size) for source, target, size in graph.demands]
+    return Imported(instance, remarks)
 
 
 def _read_graph(name: str) -> RawGraph:
-    if not Path(name).exists() and not Path(name).suffix:
-        return topohub_graph(_topohub_key(name))
     text = read_text(name)
     by_content = (parse for _, sign, parse in _FORMATS if re.search(sign, text[:100_000]))
     by_name = (parse for suffix, _, parse in _FORMATS if name.lower().endswith(suffix))

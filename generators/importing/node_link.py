@@ -62,6 +62,17 @@ def topohub_names(group: str) -> list[str]:
     return [key.partition("/")[2] for key in topohub_files() if key.startswith(f"{group}/")]
 
 
+def topohub_source(key: str) -> str:
+    """What the network is, for an instance's `meta`."""
+    group, _, name = key.partition("/")
+    if group == "topozoo":
+        return (
+            f"topohub's reduced version of {name} from the Internet Topology Zoo, "
+            "without any nodes that have no coordinates"
+        )
+    return f"SNDlib, {name}, through topohub" if group == "sndlib" else f"topohub, {key}"
+
+
 def topohub_graph(key: str) -> RawGraph:
     # topohub.get would leave the file open, and decode it by the locale.
     document = json.loads(topohub_files()[key].read_bytes())

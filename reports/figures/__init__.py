@@ -14,14 +14,17 @@ from reports.escaping import cell_text
 from reports.figures.chart import Chart, Looks
 from reports.figures.colors import color_charts
 from reports.figures.font import slim_font
+from reports.figures.headline import headline_charts
 from reports.figures.performance import performance_charts
 from reports.figures.ratios import ratio_charts
 from reports.figures.style import themed
 from reports.figures.trend import trend_charts
 from solvers.model import Problem
 
-_KINDS = "ratios|families|size|colors|time|profile|cactus"
-_OURS = re.compile(rf"(({_KINDS})-({'|'.join(Problem)})|trend-(ratio|time))\.(png|pdf|csv)")
+_KINDS = "ratios|families|size|colors|time|profile|cactus|trend-ratio|trend-time"
+_OURS = re.compile(
+    rf"(({_KINDS})-({'|'.join(Problem)})|headline|trend-(ratio|time))\.(png|pdf|csv)"
+)
 _CHARTS_PER_PROCESS = 4
 
 _Save = Callable[[Sequence[Chart]], None]
@@ -29,6 +32,7 @@ _Save = Callable[[Sequence[Chart]], None]
 
 def charts_of(results: pd.DataFrame, common: pd.DataFrame) -> list[Chart]:
     return [
+        *headline_charts(results),
         *ratio_charts(results),
         *color_charts(results),
         *performance_charts(results),
@@ -72,11 +76,13 @@ def _save(charts: Sequence[Chart], looks: Looks, folder: Path, font: str) -> Non
     for chart in charts:
         texts = {
             name: chart.data[name].map(cell_text)
-            for name in ("instance", "family", "solver")
+            for name in ("instance", "family", "population", "label", "solver")
             if name in chart.data
         }
         chart.data.assign(**texts).to_csv(folder / f"{chart.name}.csv", index=False)
         with themed(font):
             figure = chart.figure(looks)
-            figure.savefig(folder / f"{chart.name}.png", dpi=150)
+            figure.savefig(
+                folder / f"{chart.name}.png", dpi=200 if chart.name == "headline" else 150
+            )
             figure.savefig(folder / f"{chart.name}.pdf", dpi=200, metadata={"CreationDate": None})

@@ -1,6 +1,7 @@
 """A figure with a panel per direction, and the marks that the panels share."""
 
-from collections.abc import Callable, Mapping
+import textwrap
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -9,12 +10,30 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from numpy.typing import NDArray
 
 from reports.figures.style import GREY
-from reports.ordering import by_direction, by_solver
+from reports.ordering import by_direction
 from reports.palette import Look
 
 Looks = Mapping[str, Look]
+
+MEAN: dict[str, Any] = {
+    "ls": "",
+    "marker": "|",
+    "color": "black",
+    "ms": 12,
+    "mew": 1.6,
+    "zorder": 5,
+}
+WITNESS: dict[str, Any] = {
+    "ls": "",
+    "marker": "*",
+    "color": "black",
+    "ms": 8,
+    "mew": 0,
+    "zorder": 6,
+}
 
 _MOST_VECTOR_POINTS = 3000
 _LONGEST_NAME = 44
@@ -37,7 +56,10 @@ class Panel(NamedTuple):
 
 @dataclass(frozen=True)
 class Chart:
-    """`data` holds the numbers. The values in the column `row_labels` label the y axis."""
+    """`data` holds the numbers. The values in the column `row_labels` label the y axis.
+
+    `population` says, on the figure itself, what its means are over. `keys` explain its marks.
+    """
 
     name: str
     problem: str
@@ -47,6 +69,8 @@ class Chart:
     draw: Callable[[Panel], None]
     height: float = 2.4
     row_labels: str | None = None
+    population: str = ""
+    keys: Sequence[Line2D] = ()
 
     def figure(self, looks: Looks) -> Figure:
         parts, handles = list(by_direction(self.data)), self._legend(looks)
@@ -62,10 +86,12 @@ class Chart:
         entry = 0.6 + _LETTER * max((len(str(handle.get_label())) for handle in handles), default=0)
         columns = max(1, int(width // entry))
         bottom = 0.55 + _LEGEND_LINE * -(-len(handles) // columns)
-        height = bottom + self.height + 0.55
+        subtitle = textwrap.wrap(self.population, int(width / _LETTER))
+        top = 0.55 + 0.16 * len(subtitle)
+        height = bottom + self.height + top
         figure = Figure(figsize=(width, height))
         place = {"left": left / width, "right": 1 - 0.15 / width, "wspace": 0.05}
-        place |= {"bottom": bottom / height, "top": 1 - 0.55 / height}
+        place |= {"bottom": bottom / height, "top": 1 - top / height}
         grid = figure.subplots(
             1, len(parts), sharex=True, sharey=True, squeeze=False, gridspec_kw=place
         )
@@ -74,6 +100,7 @@ class Chart:
             axes.set_title(direction, y=1.0)
             axes.label_outer()
         figure.suptitle(self.title, y=1 - 0.08 / height, fontsize=11.5)
+        figure.text(0.5, 1 - 0.3 / height, "\n".join(subtitle), ha="center", va="top", size=8.5)
         if handles:
             labels = [str(handle.get_label()).strip() for handle in handles]
             figure.legend(
@@ -82,22 +109,16 @@ class Chart:
         return figure
 
     def _legend(self, looks: Looks) -> list[Line2D]:
-        handles = [
-            Line2D(
-                [],
-                [],
-                color=looks[name].color,
-                marker=looks[name].marker,
-                ls="",
-                label=f" {short(name)}",
-            )
-            for name, _ in by_solver(self.data)
-            if self.row_labels != "solver"
-        ]
+        solvers = [] if self.row_labels == "solver" else sorted(self.data.solver.unique())
+        handles = [key(short(s), marker=looks[s].marker, color=looks[s].color) for s in solvers]
         if "proven" in self.data and not self.data.proven.all():
-            label = "optimum not proven"
-            handles.append(Line2D([], [], color=GREY, marker="o", mfc="white", ls="", label=label))
-        return handles
+            handles.append(key("optimum not proven", marker="o", mfc="white"))
+        return [*handles, *self.keys]
+
+
+def key(label: str, **style: Any) -> Line2D:
+    """An entry of a legend."""
+    return Line2D([], [], label=f" {label}", **{"ls": "", "color": GREY, **style})
 
 
 def short(name: str) -> str:
@@ -105,13 +126,18 @@ def short(name: str) -> str:
 
 
 def row_label(name: str) -> str:
-    return short(name).replace("[", "\n[")
+    return "\n".join(map(short, name.split("\n"))).replace("[", "\n[")
 
 
 def label_rows(axes: Axes, names: list[str]) -> None:
     axes.set_yticks(range(len(names)), map(row_label, names))
     axes.set_ylim(len(names) - 0.5, -0.5)
     axes.grid(False, axis="y")
+
+
+def spread(line: float, count: int, width: float = 0.2) -> NDArray[np.float64]:
+    """Heights for the marks in a labelled row, where height means nothing."""
+    return line + np.random.default_rng(0).uniform(-width, width, count)
 
 
 def points(

@@ -17,35 +17,33 @@ def color_charts(results: pd.DataFrame) -> Iterator[Chart]:
     for problem, rows in by_problem(colored):
         # With free routes each solver has its own load; the optimal one is common ground.
         is_common = problem is Problem.PC and rows.optimal_load.notna().all()
-        column, label = ("optimal_load", "optimal load L") if is_common else ("load", "load L")
+        column, label = ("optimal_load", "least load L*") if is_common else ("load", "load L")
         yield Chart(
             f"colors-{problem}",
             problem,
             f"{problem}: colours against load",
-            "A mark per instance, solvers side by side. No colouring lies below L. GreedyColoring "
-            "stays below 4L in undirected networks and 8L in bidirected ones.",
-            rows[["instance", "family", "direction", "solver", column, "objective", "proven"]],
+            "A mark per instance and solver, of all populations and witnesses. No colouring "
+            "lies below L. GreedyColoring stays below 4L if undirected, and 8L if bidirected.",
+            rows[["instance", "population", "direction", "solver", column, "objective"]],
             partial(_panel, column, label),
             height=2.8,
         )
 
 
 def _panel(column: str, label: str, panel: Panel) -> None:
-    axes, data, solvers = panel.axes, panel.data, panel.solvers
+    axes, data, unit = panel.axes, panel.data, label.split()[-1]
     ends = np.array([data[column].min() / 1.3, data[column].max() * 1.3])
     log_axis(axes, "x", *ends)
     log_axis(axes, "y", ends[0], max(8 * ends[1], data.objective.max()) * 1.3)
     factor = 8 if panel.rows.direction.iloc[0] == "bidirected" else 4
-    for multiple, style, name in ((1, "-", "L"), (factor, "--", f"{factor}L")):
+    for multiple, style, name in ((1, "-", unit), (factor, "--", f"{factor}{unit}")):
         axes.plot(ends, multiple * ends, style, color=GREY, lw=0.9, zorder=1)
         x = ends[0] * (ends[1] / ends[0]) ** 0.96
         note(axes, name, x, multiple * x, GREY, ha="center")
     # The solvers that stray most from L go on top.
     parts = sorted(
-        by_solver(panel.rows), key=lambda part: (part[1].objective / part[1][column]).mean()
+        by_solver(panel.rows), key=lambda part: (part[1].objective / part[1][column]).median()
     )
     for solver, part in parts:
-        # Shifted along the line L, which keeps every mark's colours per load true.
-        shift = 1.025 ** (solvers.index(solver) - (len(solvers) - 1) / 2)
-        points(axes, part[column] * shift, part.objective * shift, part.proven, panel.looks[solver])
+        points(axes, part[column], part.objective, [True] * len(part), panel.looks[solver])
     axes.set(xlabel=label, ylabel="colours")

@@ -13,56 +13,61 @@ from reports.figures.ratios import draw_means
 from reports.figures.style import Which, log_axis, ratio_axis, ratio_top
 from reports.means import mean_ratios
 from reports.ordering import by_problem, by_solver
+from reports.populations import Compared, main_population, on_common_instances, widely_tried
+from reports.rows import WITNESSES
 
 _LEAST_SECONDS = 1e-5
 
 
 def performance_charts(results: pd.DataFrame) -> Iterator[Chart]:
     for problem, everything in by_problem(results):
-        # A solver that ran on a few instances would shrink the common ground to those.
-        counts = everything.groupby("solver").instance.transform("size")
-        rows = _on_common_instances(everything[2 * counts >= counts.max()])
-        common = f"On the {rows.instance.nunique()} instances that these solvers share."
-        if rows.ratio_low.notna().any():
+        main = main_population(everything)
+        if len(main.rows):
             yield Chart(
                 f"time-{problem}",
                 problem,
                 f"{problem}: quality against time",
-                "Each solver's mean ratio, with its 95% confidence interval, at its median time. "
-                + common,
-                mean_ratios(rows),
+                "Each solver's mean ratio, with its 95% confidence interval, at its median time.",
+                mean_ratios(main.rows),
                 _quality_against_time,
+                population=main.label,
             )
-        if (rivals := rows[~rows.exact]).solver.nunique() > 1:
-            best = rivals.groupby("instance").ratio_low.transform("min")
-            factor = (rivals.ratio_low / best).mask(rivals.ratio_low == best, 1).fillna(np.inf)
+        rivals = on_common_instances(widely_tried(main.tried[~main.tried.exact]))
+        if rivals.solver.nunique() > 1:
+            best = rivals.groupby("instance").objective.transform(
+                "max" if problem.maximises else "min"
+            )
+            factor = (best / rivals.objective) ** (1 if problem.maximises else -1)
+            factor = factor.mask(rivals.objective == best, 1).fillna(np.inf)
             yield Chart(
                 f"profile-{problem}",
                 problem,
                 f"{problem}: performance profile",
-                "The share of its instances on which a solver is within a factor of the best of "
-                "these solvers. Higher is better; a failure is within no factor. " + common,
-                rivals[["instance", "direction", "solver"]].assign(factor=factor),
+                "The share of the instances on which a solver is within a factor of the best of "
+                "these solvers. Higher is better; a failure is within no factor.",
+                rivals[["instance", "population", "direction", "solver"]].assign(factor=factor),
                 _profile,
+                population=Compared(main.population, rivals, rivals).label,
             )
-        tried = _on_common_instances(everything[everything.exact])
-        if len(proofs := tried[tried.status == "optimal"]):
-            proofs = proofs.sort_values("seconds")
+        exact = everything[everything.exact]
+        # Where the most of them ran, since that is where they can be compared.
+        most = exact.groupby("population").solver.transform("nunique")
+        contest = main_population(exact[most == most[exact.population != WITNESSES].max()])
+        tried = on_common_instances(contest.tried)
+        if len(proofs := tried[tried.status == "optimal"].sort_values("seconds")):
             count = proofs.groupby(["direction", "solver"]).cumcount() + 1
             yield Chart(
                 f"cactus-{problem}",
                 problem,
                 f"{problem}: time to a proof",
                 "How many optima each exact solver proves, given so many seconds for each, "
-                f"of the {tried.instance.nunique()} instances that they share.",
-                proofs[["instance", "direction", "solver", "seconds"]].assign(proofs=count),
+                "on the instances that all of them were given.",
+                proofs[["instance", "population", "direction", "solver", "seconds"]].assign(
+                    proofs=count
+                ),
                 _cactus,
+                population=Compared(contest.population, tried, tried).label,
             )
-
-
-def _on_common_instances(rows: pd.DataFrame) -> pd.DataFrame:
-    """Times and ranks from different instances do not compare."""
-    return rows[rows.groupby("instance").solver.transform("size") == rows.solver.nunique()]
 
 
 def _seconds_axis(panel: Panel, which: Which, seconds: "pd.Series[float]") -> None:

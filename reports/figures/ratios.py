@@ -1,4 +1,4 @@
-"""Ratios to the optimum beside their guarantees: all of them, by family, and by size."""
+"""Ratios to the optimum beside their guarantees: all of them, by population, and by size."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -6,64 +6,99 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from reports.figures.chart import Chart, Panel, label_rows, note, points
+from reports.figures.chart import MEAN, WITNESS, Chart, Panel, key, label_rows, note, points, spread
 from reports.figures.style import GREY, Which, log_axis, ratio_axis, ratio_top
 from reports.means import mean_ratios
-from reports.ordering import by_problem, by_solver
+from reports.ordering import by_direction, by_problem, by_solver
+from reports.palette import Look
+from reports.populations import Compared, by_population, compared, main_population
+from reports.rows import WITNESSES
+from reports.wording import failures
 
 _COLUMNS = [
-    "instance", "family", "direction", "solver", "calls", "ratio_low", "ratio_high", "proven",
-    "guarantee", "guarantee_ratio",
+    "instance", "family", "population", "direction", "solver", "calls", "ratio_low", "ratio_high",
+    "proven", "guarantee", "guarantee_ratio",
 ]  # fmt: skip
-_SIZE_KEYS = ["direction", "solver", "family", "octave"]
+_SIZE_KEYS = ["direction", "solver", "population", "octave"]
 _UNPROVEN = "A hollow mark is the most that an unproven ratio can be."
 _RATIO = "ratio to the optimum"
+_OTHER = Look("#bbbbbb", "o")
 
 
 def ratio_charts(results: pd.DataFrame) -> Iterator[Chart]:
-    for problem, rows in by_problem(results[~results.exact & results.ratio_low.notna()]):
-        data, solvers = rows[_COLUMNS], rows.solver.nunique()
-        yield Chart(
-            f"ratios-{problem}",
-            problem,
-            f"{problem}: ratio to the optimum",
-            f"A mark per instance. Black tick: the mean. Dashes: the guarantee. {_UNPROVEN}",
-            data,
-            _distribution,
-            height=0.3 + 0.48 * solvers,
-            row_labels="solver",
+    for problem, tried in by_problem(results[~results.exact]):
+        main, rows = main_population(tried), tried[tried.ratio_low.notna()]
+        if len(rows):
+            yield _all_ratios(problem, rows, main)
+        if len(main.rows):
+            yield _means_by_population(problem, tried)
+        if (main.rows.calls > 0).any():
+            yield _means_by_size(problem, main)
+
+
+def _all_ratios(problem: str, rows: pd.DataFrame, main: Compared) -> Chart:
+    data = rows[_COLUMNS].assign(in_mean=rows.index.isin(main.rows.index))
+    is_witness = data.population == WITNESSES
+    keys = {
+        "mean": (data.in_mean, MEAN),
+        "other instances": (~data.in_mean & ~is_witness, {"marker": "o", "color": _OTHER.color}),
+        "worst witness": (is_witness, WITNESS),
+    }
+    return Chart(
+        f"ratios-{problem}",
+        problem,
+        f"{problem}: ratio to the optimum",
+        "A mark per instance; only the coloured ones are in the mean. Dashes: the guarantee, "
+        f"before any rounding up. {_UNPROVEN}",
+        data,
+        _distribution,
+        height=0.3 + 0.48 * rows.solver.nunique(),
+        row_labels="solver",
+        population=main.label if len(main.tried) else "",
+        keys=[key(label, **style) for label, (shown, style) in keys.items() if shown.any()],
+    )
+
+
+def _means_by_population(problem: str, tried: pd.DataFrame) -> Chart:
+    parts = [compared(*part) for part in by_population(tried[tried.population != WITNESSES])]
+    rows = pd.concat([part.rows for part in parts])
+    means = mean_ratios(rows)
+    counts = {
+        part.population: " and ".join(
+            str(own.instance.nunique()) for _, own in by_direction(part.rows)
         )
-        by_family = mean_ratios(rows, "family")
-        yield Chart(
-            f"families-{problem}",
-            problem,
-            f"{problem}: mean ratio by family",
-            f"Means with 95% confidence intervals. Dashes: the guarantees. {_UNPROVEN}",
-            by_family,
-            partial(_by_family, data),
-            height=0.6 + min(12, by_family.family.nunique() * (0.15 + 0.09 * solvers)),
-            row_labels="family",
-        )
-        if len(rows := rows[rows.calls > 0]):
-            # Families differ in size, so a mean over all would show the family and not the size.
-            family = rows.family.mode().iloc[0]
-            sized = rows.assign(octave=np.log2(rows.calls).round())
-            by_size = mean_ratios(sized[sized.family == family], "family", "octave")
-            by_size = by_size[by_size.instances >= 3]
-            numbers = sized[[*_COLUMNS, "octave"]].merge(
-                by_size, "left", _SIZE_KEYS, suffixes=("", "_mean")
-            )
-            yield Chart(
-                f"size-{problem}",
-                problem,
-                f"{problem}: ratio against size",
-                f"A faint mark per instance. Lines: means of like sizes in the family {family}, "
-                "with 95% confidence intervals. "
-                f"Dashes: the guarantees, in their solvers' colours. {_UNPROVEN}",
-                numbers,
-                partial(_against_size, by_size),
-                height=2.7,
-            )
+        for part in parts
+    }
+    means["label"] = means.population + "\nn = " + means.population.map(counts)
+    return Chart(
+        f"families-{problem}",
+        problem,
+        f"{problem}: mean ratio by population",
+        "Means with 95% confidence intervals, over the n instances that the solvers shown have "
+        f"all solved. Dashes: the guarantees. {_UNPROVEN}",
+        means,
+        partial(_by_population, rows),
+        height=0.6 + min(12, means.population.nunique() * (0.25 + 0.07 * means.solver.nunique())),
+        row_labels="label",
+        population="; ".join(part.label for part in parts if failures(part.tried)),
+    )
+
+
+def _means_by_size(problem: str, main: Compared) -> Chart:
+    rows = main.rows[main.rows.calls > 0]
+    sized = rows.assign(octave=np.log2(rows.calls).round())
+    means = mean_ratios(sized, "octave").query("instances >= 3").sort_values("octave")
+    return Chart(
+        f"size-{problem}",
+        problem,
+        f"{problem}: ratio against size",
+        "A faint mark per instance. Lines: means of like sizes, with 95% confidence intervals. "
+        f"Dashes: the guarantees, in their solvers' colours. {_UNPROVEN}",
+        sized[[*_COLUMNS, "octave"]].merge(means, "left", _SIZE_KEYS, suffixes=("", "_mean")),
+        partial(_against_size, means),
+        height=2.7,
+        population=main.label,
+    )
 
 
 def draw_means(
@@ -120,19 +155,18 @@ def _distribution(panel: Panel) -> None:
     axes, top = panel.axes, _scale(panel, panel.data, "x")
     for solver, part in by_solver(panel.rows):
         line, look = panel.solvers.index(solver), panel.looks[solver]
-        y = line + np.random.default_rng(0).uniform(-0.2, 0.2, len(part))
-        low, high, open_ = (
-            part.ratio_low.clip(upper=top),
-            part.ratio_high.clip(upper=top),
-            ~part.proven,
-        )
-        axes.hlines(
-            y[open_], low[open_], high[open_], look.color, lw=0.6, rasterized=open_.sum() > 3000
-        )
-        points(axes, high, y, part.proven, look)
-        axes.vlines(
-            min(part.ratio_high.mean(), top), line - 0.3, line + 0.3, "black", lw=1.5, zorder=4
-        )
+        low, high = part.ratio_low.clip(upper=top), part.ratio_high.clip(upper=top)
+        y, is_witness = spread(line, len(part)), part.population == WITNESSES
+        for chosen, style in ((~part.in_mean & ~is_witness, _OTHER), (part.in_mean, look)):
+            open_ = chosen & ~part.proven
+            axes.hlines(
+                y[open_], low[open_], high[open_], style.color, lw=0.6, rasterized=len(y) > 3000
+            )
+            points(axes, high[chosen], y[chosen], part.proven[chosen], style)
+        if part.in_mean.any():
+            axes.plot(min(part.ratio_high[part.in_mean].mean(), top), line, **MEAN)
+        if is_witness.any():
+            axes.plot(low[is_witness].max(), line, **WITNESS)
         for place, (ratio, label) in enumerate(_guarantees(part)):
             axes.vlines(ratio, line - 0.45, line + 0.45, GREY, "dashed", lw=1.1)
             height = line + (-0.34, 0.34, 0)[place % 3]
@@ -141,41 +175,29 @@ def _distribution(panel: Panel) -> None:
     axes.set_xlabel(_RATIO)
 
 
-def _by_family(all_rows: pd.DataFrame, panel: Panel) -> None:
-    families, solvers = sorted(panel.data.family.unique()), panel.solvers
+def _by_population(all_rows: pd.DataFrame, panel: Panel) -> None:
+    axes, names, solvers = panel.axes, list(panel.data.label.unique()), panel.solvers
     top = _scale(panel, all_rows, "x")
     for solver, means in by_solver(panel.rows):
         shift = 0.7 * ((solvers.index(solver) + 0.5) / len(solvers) - 0.5)
-        draw_means(panel, means, means.family.map(families.index) + shift, "x", top)
+        draw_means(panel, means, means.label.map(names.index) + shift, "x", top)
     _guarantee_lines(panel, all_rows[all_rows.direction == panel.rows.direction.iloc[0]], "x")
-    label_rows(panel.axes, families)
-    panel.axes.hlines(np.arange(1, len(families)) - 0.5, *panel.axes.get_xlim(), "#dddddd", lw=0.6)
-    panel.axes.set_xlabel(f"mean {_RATIO}")
+    label_rows(axes, names)
+    axes.hlines(np.arange(1, len(names)) - 0.5, *axes.get_xlim(), "#dddddd", lw=0.6)
+    axes.set_xlabel(f"mean {_RATIO}")
 
 
 def _against_size(by_size: pd.DataFrame, panel: Panel) -> None:
-    axes, calls, solvers = panel.axes, panel.data.calls, panel.solvers
+    axes, calls = panel.axes, panel.data.calls
     log_axis(axes, "x", calls.min() / 1.4, calls.max() * 1.4)
     top = _scale(panel, panel.data, "y")
-    step = (2 * calls.max() / calls.min()) ** 0.012
     for solver, part in by_solver(panel.rows):
-        # Side by side, or the solvers would hide each other.
-        shift = step ** (solvers.index(solver) - (len(solvers) - 1) / 2)
-        points(
-            axes,
-            part.calls * shift,
-            part.ratio_high.clip(upper=top),
-            part.proven,
-            panel.looks[solver],
-            faint=True,
-        )
+        look = panel.looks[solver]
+        points(axes, part.calls, part.ratio_high.clip(upper=top), part.proven, look, faint=True)
         means = by_size[(by_size.solver == solver) & (by_size.direction == part.direction.iloc[0])]
-        if means.empty:
-            continue
-        x = means.median_calls * shift
-        axes.plot(
-            x, means.ratio_high.clip(upper=top), color=panel.looks[solver].color, lw=1.1, zorder=4
-        )
-        draw_means(panel, means, x, "y", top)
+        if len(means):
+            x = means.median_calls
+            axes.plot(x, means.ratio_high.clip(upper=top), color=look.color, lw=1.1, zorder=4)
+            draw_means(panel, means, x, "y", top)
     _guarantee_lines(panel, panel.rows, "y")
     axes.set(xlabel="calls", ylabel=_RATIO)

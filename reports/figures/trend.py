@@ -6,15 +6,29 @@ import pandas as pd
 
 from reports.figures.chart import Chart, Panel, points
 from reports.figures.style import log_axis, ratio_axis, ratio_top
-from reports.ordering import by_solver
-from reports.trend import trend_means
+from reports.means import mean_ratios
+from reports.ordering import by_problem, by_solver
+from reports.populations import main_population
+
+_KEY = ["instance", "solver"]
 
 
 def trend_charts(common: pd.DataFrame) -> Iterator[Chart]:
-    if len(means := trend_means(common)):
-        caption = "Each solver over all its problems, on the rows that all runs have."
-        yield Chart("trend-ratio", "", "Mean ratio from run to run", caption, means, _ratios)
-        yield Chart("trend-time", "", "Median time from run to run", caption, means, _times)
+    for problem, rows in by_problem(common):
+        # A row counts as solved only if every run solved it, so a failure moves no mean.
+        always = rows.groupby(["instance", "solver"]).objective.transform("count")
+        always_solved = rows.objective.where(always == rows.place.nunique())
+        main = main_population(rows.assign(objective=always_solved).drop_duplicates(_KEY))
+        chosen = rows.merge(main.rows[_KEY])
+        if len(chosen):
+            means = mean_ratios(chosen, "place", "run").sort_values("place")
+            caption = "On the instances that these solvers solved in every run."
+            for kind, title, draw in (
+                ("ratio", "mean ratio", _ratios),
+                ("time", "median time", _times),
+            ):
+                name, heading = f"trend-{kind}-{problem}", f"{problem}: {title} from run to run"
+                yield Chart(name, "", heading, caption, means, draw, population=main.label)
 
 
 def _ratios(panel: Panel) -> None:

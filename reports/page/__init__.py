@@ -13,11 +13,12 @@ import pandas as pd
 from reports.drawing.rendering import scene_svg
 from reports.drawing.scene import scene_of
 from reports.figures.chart import Chart, Looks
-from reports.ordering import by_direction, by_problem, by_solver
-from reports.page.headline import headline
+from reports.headline import exact_line, findings_line
+from reports.ordering import LEADING, by_direction, by_problem, by_solver
 from reports.page.table_data import table_data
-from reports.summary import algorithm_table
+from reports.summary import algorithm_table, overview_table
 from reports.table import Table
+from reports.theorems import refuted_theorems
 from reports.wording import span
 from solvers.model import Instance, Problem, Solution
 
@@ -33,6 +34,7 @@ class Run:
     provenance: Mapping[str, Any]
     started: str
     missing_tasks: int
+    own_solvers: Sequence[str]
     replay_command: Callable[[str, str, str], str]
     solution: Callable[[str, str, str], tuple[Instance, Solution]]
 
@@ -61,8 +63,13 @@ def page_text(
     )
     return environment.get_template("page.html").render(
         run=run,
-        cards=headline(results, tables["theorems"]),
-        overview=tables["overview"],
+        headline=pictures("headline"),
+        status=[exact_line(results), findings_line(results)],
+        refuted=refuted_theorems(tables["theorems"]),
+        # Whoever brings a solver has come to see its problems.
+        leading={*LEADING, *results.problem[results.solver.isin(run.own_solvers)]}
+        if set(LEADING) & set(results.problem)
+        else set(results.problem),
         tables=tables,
         looks=looks,
         finding_count=len(findings),
@@ -70,6 +77,7 @@ def page_text(
         problems=[
             (
                 problem,
+                overview_table(rows),
                 algorithm_table(rows),
                 pictures(problem),
                 list(_worst_cases(run, problem, rows)),

@@ -5,11 +5,14 @@ import json
 import numpy as np
 import pandas as pd
 
-_TEXTS = ("instance", "family", "direction", "problem", "solver", "status", "guarantee", "verdict")
+from reports.rows import COLUMNS
+
 _ORDER = (
-    "instance", "family", "direction", "problem", "solver", "status", "calls", "objective",
-    "optimum_low", "optimum_high", "ratio_low", "ratio_high", "guarantee", "verdict", "seconds",
+    "instance", "population", "direction", "problem", "solver", "method", "status", "calls",
+    "objective", "optimum_low", "optimum_high", "optimum_source", "ratio_low", "ratio_high",
+    "guarantee", "verdict", "seconds",
 )  # fmt: skip
+_TEXTS = [name for name in _ORDER if COLUMNS[name] is str]
 
 
 def table_data(results: pd.DataFrame) -> str:

@@ -76,3 +76,60 @@ def test_an_edited_copy_cannot_pass_for_a_generated_instance(cli, write, no_figu
         "run", write("s.toml", HEAD + 'family = "random"\n[[instances]]\nfiles = "edited.json"')
     )
     assert (ran.code, "two different instances are called" in ran.err) == (2, True)
+
+
+GML = """graph [ node [ id 0 label "a" ] node [ id 1 label "b" ] node [ id 2 label "c" ]
+edge [ source 0 target 1 ] edge [ source 1 target 2 ] edge [ source 2 target 0 ] ]"""
+MESH = "a,b\nb,c\nc,d\nd,a\na,c\n"
+
+
+@pytest.mark.usefixtures("no_figures")
+class TestNetworks:
+    def run(self, cli, write, tail):
+        ran = cli("run", write("s.toml", HEAD + tail), "--out", "out")
+        assert ran.code == 0, ran.err
+        return ran, [
+            (row["direction"][0], row["calls"], row["population"]) for row in rows_of("out")[::2]
+        ]
+
+    def test_a_folder_of_networks_gets_random_calls_and_says_so(self, cli, write):
+        write("zoo/one.gml", GML)
+        ran, found = self.run(cli, write, 'files = "zoo"')
+        assert (found, ran.err.count("get random ones")) == ([("u", "40", "files")], 1)
+
+    def test_a_grid_and_repetitions_give_different_calls(self, cli, write):
+        write("one.gml", GML)
+        tail = 'files = "*.gml"\npopulation = "originals"\nrepetitions = 2\n'
+        _, found = self.run(cli, write, tail + 'set = {direction = "*", calls = 9}')
+        assert found == [("u", "9", "originals"), ("b", "9", "originals")] * 2
+        assert len({tuple(read_instance(f).calls) for f in Path("out/instances").iterdir()}) == 4
+
+    def test_a_mesh_with_its_own_calls_is_cut_down_and_counted_once(self, cli, write):
+        write("mesh.csv", MESH)
+        write("calls.csv", "source,target\na,c\nb,d\n")
+        tail = 'files = "mesh.csv"\ncalls = "calls.csv"\nextract = true\nrepetitions = 3'
+        ran, found = self.run(cli, write, tail)
+        assert (found, ran.err.count("dropped 1 links")) == ([("u", "2", "files (cut down)")], 1)
+
+    def test_a_hunts_find_is_a_witness(self, cli, write):
+        write("found.json", TRIANGLE | {"meta": {"solver": "first-fit", "measure": "ratio"}})
+        assert self.run(cli, write, 'files = "found.json"')[1] == [("u", "1", "witnesses")]
+
+    @pytest.mark.parametrize(
+        ("tail", "message"),
+        [
+            ('files = "mesh.csv"', "--extract"),
+            ('files = "mesh.csv"\nextract = "yes"', "use true or false"),
+            ('files = "mesh.csv"\ncalls = 30', "write set.calls"),
+            ('files = "mesh.csv"\ncalls = "c.csv"\nset.calls = 3', "leave one out"),
+            ('files = "mesh.csv"\nset.rings = 3', "unknown parameter 'rings'"),
+            ('files = "i.json"\nset.direction = "*"', "is an instance"),
+            ('files = "typo.json"', "unknown key 'cals'"),
+        ],
+    )
+    def test_what_cannot_be_meant_is_refused(self, cli, write, tail, message):
+        write("mesh.csv", MESH)
+        write("i.json", TRIANGLE)
+        write("typo.json", {"direction": "undirected", "links": TRIANGLE["links"], "cals": []})
+        ran = cli("run", write("s.toml", HEAD + tail))
+        assert (ran.code, message in ran.err) == (2, True)

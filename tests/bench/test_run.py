@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from bench.suite import built_in_suites, read_suite
@@ -11,14 +13,23 @@ def test_the_smoke_suite_fills_a_run_folder(cli, tmp_path):
     folder = tmp_path / "runs" / "smoke"
     rows = rows_of(folder)
     assert ran.code == 0
-    assert all(word in ran.out for word in ("worst ratio", "greedy-coloring", "8L", "holds", "zoo"))
+    lines = ran.out.splitlines()
+    assert len(lines) + ran.err.count("\n") <= 35
+    assert max(map(len, lines)) <= 100
+    assert [line.split()[:4] for line in lines[3:5]] == [
+        ["pcwpp", "greedy-coloring", "undirected", "4L"],
+        ["pcwpp", "greedy-coloring", "bidirected", "8L"],
+    ]
+    assert [line.split(":")[0] for line in lines[-3:]] == ["Exact solvers", "Checks", "Report"]
+    page = (folder / "report.html").read_text("utf-8")
+    assert re.findall('<details id="(\\w+)" open', page) == ["pc", "medp"]
     assert {row["problem"] for row in rows} >= set(PROBLEMS)
     assert {row["verdict"] for row in rows} == {"holds", ""}
     assert {row["proven"] for row in rows} == {"True"}
     for row in rows[::20]:
         instance = read_instance(folder / "instances" / f"{row['instance']}.json")
         assert len(instance.calls) == int(row["calls"])
-    for figure in ("colors-pcwpp", "ratios-medp", "size-mwedpwpp"):
+    for figure in ("headline", "colors-pcwpp", "ratios-medp", "size-mwedpwpp"):
         assert (folder / "figures" / f"{figure}.png").read_bytes().startswith(b"\x89PNG")
 
 
@@ -74,6 +85,32 @@ class TestRuns:
         )
         assert "no solver proves optima for pc" in ran.err
 
+    def test_a_suite_gets_the_tables_that_it_names(self, cli, write):
+        ran = cli("run", write("s.toml", suite_text(top='tables = ["exact", "overview"]')))
+        assert ran.out.startswith("Exact solvers\nsolver")
+        assert ("How far from optimal" in ran.out, "The report's" in ran.out) == (True, False)
+
+    def test_the_result_is_printed_before_anything_is_drawn(self, cli, write, monkeypatch):
+        monkeypatch.setattr("bench.commands.report.write_report", lambda *_: print("drawn"))
+        ran = cli("run", write("s.toml", suite_text()))
+        assert (ran.out[:23], ran.out[-6:]) == ("The report's algorithms", "drawn\n")
+
+    def test_a_built_in_solver_can_be_kept_to_some_problems(self, cli, write):
+        solvers = '["first-fit", {name = "cpsat", problems = ["medp"]}]'
+        cli("run", write("s.toml", suite_text(solvers, ["pc", "medp"])), "--out", "out")
+        assert [(row["problem"], row["solver"]) for row in rows_of("out")] == [
+            ("pc", "first-fit"), ("medp", "first-fit"), ("medp", "cpsat")
+        ]  # fmt: skip
+
+    def test_rows_record_their_population_method_and_the_source_of_their_bound(self, cli, write):
+        grids = 'set.rings = [0, 2]\nset.bridges = 3\n[[instances]]\nfamily = "greedy-trap"'
+        text = suite_text('["pack-greedy", "exact"]', ["pc"], grid=f'population = "mine"\n{grids}')
+        cli("run", write("s.toml", text), "--out", "out")
+        rows = rows_of("out")
+        assert [row["population"] for row in rows[::2]] == ["mine, no rings", "mine", "witnesses"]
+        assert {(row["method"], row["verdict"]) for row in rows[::2]} == {("each-ring", "holds")}
+        assert rows[2]["optimum_source"] == rows[3]["bound_source"] == "cut"
+
     def test_a_folder_of_other_files_is_not_overwritten(self, cli, write):
         mine = write("thesis/results.csv", "mine")
         ran = cli("run", "smoke", "--out", "thesis")
@@ -105,6 +142,7 @@ class TestRuns:
         (suite_text(problems=["pcwp"]), "problems: unknown problem 'pcwp'"),
         (suite_text(problems=[]), "instances[0]: has no problems"),
         (suite_text('["greedy"]'), "solvers[0]: unknown solver"),
+        (suite_text('[{name = "dp", problems = ["pc"]}]'), "not pc; remove it"),
         (suite_text('"exact"'), "solvers: 'exact' is not a list"),
         (suite_text('["two-phase"]'), "no solver of the suite serves pcwpp"),
         (suite_text('["two-phase", "cpsat"]'), "two-phase serves none of its problems"),

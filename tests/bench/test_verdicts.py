@@ -10,13 +10,27 @@ from bench.verdicts import judge
 from solvers.guarantee import Basis, Guarantee, Limit
 from solvers.model import Problem
 
-INSTANCE = InstanceRecord("i", "", "random", "undirected", "{}", 9, 3, 0, 100, 1, Fraction(500), {})
+INSTANCE = InstanceRecord(
+    "i", "", "random", "undirected", "{}", 9, 3, 0, 100, 1, Fraction(500), {}, ""
+)
 
 
-def done(solver, problem, objective, bound=None, guarantee=None, load=1, proves=True, listed=True):
+def done(
+    solver,
+    problem,
+    objective,
+    bound=None,
+    guarantee=None,
+    load=1,
+    proves=True,
+    listed=True,
+    source="",
+):
     task = TaskRecord("", Problem(problem), solver, {}, proves, listed, 0, Limits(1, 1), guarantee)
     status = "optimal" if bound == objective else "feasible"
-    return task, Result(status, Fraction(objective), bound and Fraction(bound), load, 0.0)
+    return task, Result(
+        status, Fraction(objective), bound and Fraction(bound), load, 0.0, bound_source=source
+    )
 
 
 def rows(*results, known=None):
@@ -83,6 +97,37 @@ def test_only_an_exact_solvers_bound_is_proof():
 
 def test_a_solver_cannot_vouch_for_its_own_guarantee():
     assert rows(done("a", "pp", 5, 5, Guarantee.of_ratio(1)))["a"].verdict == "undecided"
+
+
+@pytest.mark.parametrize(("source", "verdict"), [("ring-packing", "undecided"), ("cut", "holds")])
+def test_a_bound_from_an_algorithms_own_code_judges_nothing_in_any_solver(source, verdict):
+    four = Guarantee("4L*", Fraction(4), (Limit(Basis.OPTIMAL_LOAD, Fraction(4)),))
+    judged = rows(
+        done(
+            "ring-packing[packing=each-ring]",
+            "pp",
+            5,
+            5,
+            Guarantee.of_ratio(1),
+            source="ring-packing",
+        ),
+        done("pack-greedy", "pc", 9, guarantee=four, proves=False),
+        done("cut-one-link", "pc", 9, guarantee=four, proves=False),
+        done("x", "pp", 5, 5, source=source),
+        done("y", "pc", 5, 5, source=source),
+    )
+    for solver in ("ring-packing[packing=each-ring]", "pack-greedy"):
+        assert (judged[solver].verdict, judged[solver].proven) == (verdict, source == "cut")
+        assert judged[solver].optimum_source == ("cut" if source == "cut" else "calls")
+    assert (judged["cut-one-link"].verdict, judged["cut-one-link"].ratio_high) == ("holds", 1.8)
+
+
+@pytest.mark.parametrize(("prover", "verdict"), [("exact", "undecided"), ("cpsat", "holds")])
+def test_an_old_bound_without_a_source_keeps_its_ratio_but_gives_no_doubtful_verdict(
+    prover, verdict
+):
+    row = rows(done("ring-packing", "pp", 5, 5, Guarantee.of_ratio(1)), done(prover, "pp", 5, 5))
+    assert (row["ring-packing"].verdict, row["ring-packing"].ratio_high) == (verdict, 1)
 
 
 def test_exact_solvers_that_disagree_are_a_finding_and_the_refuted_proof_is_dropped():

@@ -1,3 +1,4 @@
+import json
 from collections import Counter
 
 import networkx as nx
@@ -25,7 +26,7 @@ def test_a_seed_gives_one_instance_that_survives_its_file(family):
     assert text == text_of(generate(family, seed=4)) == text_of(parse_instance(text))
     assert all(parameter.help for parameter in find_family(family).parameters)
     variety = {tuple(generate(family, seed=seed).calls) for seed in range(6)}
-    assert len(variety) > 1 or family in ("figure-2", "greedy-trap")  # fixed constructions
+    assert len(variety) > 1 or family in ("figure-2", "greedy-trap", "first-fit-trap")  # fixed
 
 
 @pytest.mark.parametrize("shape", ["chain", "star", "random", "hub"])
@@ -122,3 +123,29 @@ def test_the_zoo_has_its_45_networks():
 def test_bad_settings_get_a_cure(family, settings, message):
     with pytest.raises(InputError, match=message):
         generate(family, **settings)
+
+
+def test_the_zoo_says_that_its_networks_are_reduced():
+    assert generate("zoo", network="UniC").meta["source"].startswith("topohub's reduced version")
+
+
+@pytest.mark.parametrize(
+    ("network", "counts"),
+    [("polska", (66, 132)), ("cost266", (666, 1332)), ("abilene", (132, 132)), ("sun", (67, 67))],
+)
+def test_symmetric_demands_are_one_undirected_call_or_one_each_way(cli, network, counts):
+    for direction, count in zip(DIRECTIONS, counts, strict=True):
+        calls = list(generate("sndlib", network=network, direction=direction).calls)
+        sizes = {(call.source, call.target): call.weight for call in calls}
+        assert len(sizes) == len(calls) == count
+        if counts[0] < counts[1]:
+            mirrored = {sizes.get(pair[::-1]) == size for pair, size in sizes.items()}
+            assert mirrored == {direction == "bidirected"}
+        ran = cli("import", f"sndlib/{network}", "--extract", "--direction", direction)
+        assert len(json.loads(ran.out)["calls"]) == count
+
+
+def test_a_sample_of_symmetric_demands_stays_symmetric():
+    calls = generate("sndlib", network="polska", direction="bidirected", sample=20).calls
+    pairs = {(call.source, call.target) for call in calls}
+    assert (len(pairs), {pair[::-1] for pair in pairs}) == (20, pairs)

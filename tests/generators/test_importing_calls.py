@@ -14,7 +14,7 @@ def calls_from(write, tmp_path):
     def read(text, encoding="utf-8", direction=None, network=NETWORK, **settings):
         (tmp_path / "calls.csv").write_bytes(text.encode(encoding))
         files = (str(write("network.txt", network)), str(tmp_path / "calls.csv"))
-        return list(import_instance(*files, direction, False, settings, 0).calls)
+        return list(import_instance(*files, direction, False, settings, 0).instance.calls)
 
     return read
 

@@ -35,7 +35,7 @@ graph [
 
 
 def imported(file, calls=None, direction=None, extract=False, **settings):
-    return import_instance(str(file), calls and str(calls), direction, extract, settings, 0)
+    return import_instance(str(file), calls and str(calls), direction, extract, settings, 0)[0]
 
 
 def link_set(links):
@@ -196,7 +196,9 @@ def test_every_sndlib_network_keeps_its_nodes_and_its_real_demands():
             len(graph.labels),
             True,
         )
-        assert [call.weight for call in instance.calls] == [size for *_, size in graph.demands]
+        is_listed_twice = name in ("cost266", "janos-us", "janos-us-ca")
+        weights = [call.weight for call in instance.calls] * (1 + is_listed_twice)
+        assert sorted(weights) == sorted(size for *_, size in graph.demands)
     assert len(generate("sndlib", network="germany50", sample=30).calls) == 30
 
 

@@ -9,6 +9,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from bench.cli import main
+from reports.headline import headline_table
 from reports.page.table_data import table_data
 from reports.results import read_results
 from tests.support.runs import suite_text
@@ -65,17 +66,24 @@ def column(page, name):
 
 
 @pytest.mark.parametrize("size", [LAPTOP, PHONE])
-def test_the_first_screen_answers_the_three_questions(folder, open_page, size):
+def test_the_first_screen_is_the_headline(folder, open_page, size):
     page = open_page(folder / "report.html", size)
-    assert page.locator(".card strong").all_inner_texts() == ["Yes", "100%", "None"]
-    box = page.locator("#overview table").bounding_box()
-    assert (box["y"] + box["height"] < size[1], box["width"] < size[0]) == (True, True)
-    page.locator("#medpwpp summary").first.click()
+    printed = headline_table(read_results(folder / "results.csv"))
+    cells = page.locator("#headline td").all_inner_texts()
+    assert (
+        [cell.strip() for cell in cells] == [cell for line in printed.rows for cell in line] != []
+    )
+    assert "0 findings" in page.locator("#status").inner_text()
+    for part in ("table", "img"):
+        box = page.locator(f"#headline {part}").bounding_box()
+        assert (box["y"] + box["height"] < size[1], box["width"] < size[0]) == (True, True)
+    page.locator("#medpwpp .worst > summary").click()
+    page.locator("#medpwpp .worst details summary").first.click()
     assert page.locator("#medpwpp svg").first.is_visible()
     assert "python -m bench replay" in page.locator("#medpwpp pre").first.inner_text()
     assert page.evaluate("document.documentElement.scrollWidth") <= size[0]
     decoded = "Promise.all([...document.images].map(i => (i.loading = 'eager', i.decode())))"
-    assert len(page.evaluate(decoded)) == 6
+    assert len(page.evaluate(decoded)) == 7
 
 
 def test_the_table_sorts_filters_and_pages(folder, open_page):

@@ -31,11 +31,19 @@ _PLAIN = dict.fromkeys(COLUMNS) | {
     "parameters": "{}",
     "seed": 0,
     "time_limit": 10,
+    "population": "random",
 }
 
 
 def row(**changes):
     return Row(**_PLAIN | changes)
+
+
+def failed(**changes):
+    nothing = dict.fromkeys(("objective", "load", "ratio_low", "ratio_high", "seconds"))
+    return row(
+        **nothing | {"status": "error", "finding": "error", "verdict": "undecided"} | changes
+    )
 
 
 def results(folder, *rows):

@@ -1,0 +1,41 @@
+"""From each released version of the store to the next. No step drops anything."""
+
+import json
+import sqlite3
+from collections.abc import Callable
+
+from bench.blobs import unpack
+from bench.populations import OWN_FILE, population_of
+from bench.store.schema import VERSION
+
+
+def migrate(connection: sqlite3.Connection, version: int) -> None:
+    """All the way, or not at all."""
+    with connection:
+        connection.execute("BEGIN IMMEDIATE")
+        for old in range(version, VERSION):
+            _STEPS[old](connection)
+        connection.execute(f"PRAGMA user_version = {VERSION}")
+
+
+def _from_1(connection: sqlite3.Connection) -> None:
+    def population(family: str, rings: int, wavelengths: int, file: bytes) -> str:
+        meta = json.loads(unpack(file)).get("meta", {}) if family == OWN_FILE else {}
+        return population_of(family, rings, wavelengths, meta)
+
+    connection.create_function("population_of", 4, population)
+    for statement in (
+        "ALTER TABLE instances ADD population TEXT",
+        "ALTER TABLE results ADD method TEXT NOT NULL DEFAULT ''",
+        "ALTER TABLE results ADD bound_source TEXT NOT NULL DEFAULT ''",
+        "ALTER TABLE results ADD imports TEXT",
+        """UPDATE instances SET population = population_of(family, rings, wavelengths,
+            (SELECT file FROM files WHERE files.digest = instances.digest))""",
+        # Version 1 knew no other packing.
+        """UPDATE results SET method = 'worst-ring' WHERE objective IS NOT NULL
+            AND key IN (SELECT key FROM tasks WHERE solver IN ('pack-greedy', 'ring-packing'))""",
+    ):
+        connection.execute(statement)
+
+
+_STEPS: dict[int, Callable[[sqlite3.Connection], None]] = {1: _from_1}
