@@ -43,6 +43,15 @@ def verify(instance: "Instance", solution: "Solution") -> Verified:
     """Recompute the objective and the load, or raise InvalidSolutionError with the first fault.
 
     A claim of optimality is checked for consistency only: proving it takes an exact solver.
+
+    >>> from solvers import Call, Instance, Network, ServedCall, Solution
+    >>> instance = Instance(Network([("a", "b")]), [Call("a", "b"), Call("a", "b")])
+    >>> first, second = ServedCall(0, ["a", "b"], 0), ServedCall(1, ["a", "b"], 1)
+    >>> verify(instance, Solution("pc", [first, second]))
+    Verified(objective=Fraction(2, 1), load=2)
+    >>> verify(instance, Solution("pc", [first]))
+    Traceback (most recent call last):
+    bench.verifier.InvalidSolutionError: call 1 is not served
     """
     problem = solution.problem
     if problem not in _SERVE_ALL | _SELECTION | _RECOVERY:

@@ -2,7 +2,7 @@
 
 from generators.formats.instance_file import read_instance, write_instance
 from generators.formats.solution_file import read_solution, write_solution
-from generators.reductions import matching_from_solution
+from generators.reductions.constructions import matching_from_solution
 from generators.registry import generate
 
 __all__ = [

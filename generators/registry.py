@@ -17,20 +17,20 @@ from solvers.model.parameters import Parameter, changed, resolve
 SEED = Parameter("seed", 0, "the source of all randomness")
 
 LOCATIONS = {
-    "random": "generators.random_family:RANDOM",
-    "zoo": "generators.zoo:ZOO",
-    "sndlib": "generators.sndlib:SNDLIB",
-    "3dm-tree": "generators.reductions:TREE",
-    "3dm-b1": "generators.reductions:B1",
-    "3dm-b2": "generators.reductions:B2",
-    "3dm-b3": "generators.reductions:B3",
-    "3dm-b4": "generators.reductions:B4",
-    "3dm-recovery": "generators.embedding:FROM_3DM",
-    "recovery": "generators.established:RECOVERY",
-    "load-2": "generators.embedding:LOAD_TWO",
-    "figure-2": "generators.embedding:FIGURE_2",
-    "greedy-trap": "generators.greedy_trap:GREEDY_TRAP",
-    "first-fit-trap": "generators.first_fit_trap:FIRST_FIT_TRAP",
+    "random": "generators.random.instances:RANDOM",
+    "zoo": "generators.real.zoo:ZOO",
+    "sndlib": "generators.real.sndlib:SNDLIB",
+    "3dm-tree": "generators.reductions.constructions:TREE",
+    "3dm-b1": "generators.reductions.constructions:B1",
+    "3dm-b2": "generators.reductions.constructions:B2",
+    "3dm-b3": "generators.reductions.constructions:B3",
+    "3dm-b4": "generators.reductions.constructions:B4",
+    "3dm-recovery": "generators.recovery.embedding:FROM_3DM",
+    "recovery": "generators.recovery.established:ESTABLISHED",
+    "load-2": "generators.recovery.embedding:LOAD_TWO",
+    "figure-2": "generators.recovery.embedding:FIGURE_2",
+    "greedy-trap": "generators.worst_cases.greedy_trap:GREEDY_TRAP",
+    "first-fit-trap": "generators.worst_cases.first_fit_trap:FIRST_FIT_TRAP",
     "records": "generators.records:RECORDS",
 }
 # Their instances are made to be bad for an algorithm, so they belong in no mean.
@@ -38,6 +38,7 @@ WITNESS_FAMILIES = ("figure-2", "greedy-trap", "first-fit-trap", "records")
 
 
 def find_family(name: str) -> Family:
+    """By name. Its module is imported only now."""
     if name not in LOCATIONS:
         raise unknown("family", name, LOCATIONS)
     module, _, attribute = LOCATIONS[name].partition(":")
@@ -46,7 +47,12 @@ def find_family(name: str) -> Family:
 
 
 def generate(family: str, /, seed: int = 0, **settings: object) -> Instance:
-    """An instance of `family`: always the same one for the same seed and settings."""
+    """An instance of `family`: always the same one for the same seed and settings.
+
+    >>> instance = generate("random", seed=1, rings=3, calls=10, direction="bidirected")
+    >>> len(instance.calls), instance.direction
+    (10, 'bidirected')
+    """
     return generate_from(family, seed, settings, Path())
 
 

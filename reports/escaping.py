@@ -28,14 +28,17 @@ _LATEX = {
 
 
 def latex_text(text: str) -> str:
+    """Typeset as it reads."""
     return "".join(_LATEX.get(character, character) for character in text)
 
 
 def markdown_text(text: str) -> str:
+    """On one line, with no character taken for markup."""
     return re.sub(r"([\\`*_\[\]<>|&~$#@])", r"\\\1", " ".join(text.split()))
 
 
 def markdown_code(text: str) -> str:
+    """As inline code, whatever backticks it holds."""
     fence = "`" * (1 + max(map(len, re.findall("`+", text)), default=0))
     padding = " " * (len(fence) > 1)
     return f"{fence}{padding}{' '.join(text.splitlines())}{padding}{fence}"

@@ -14,6 +14,8 @@ WITNESSES = "witnesses"
 
 @dataclass(frozen=True)
 class Row:
+    """One solver on one problem of one instance, judged. New columns go at the end."""
+
     instance: str
     family: str
     direction: str
@@ -57,6 +59,7 @@ COLUMNS = {column.name: column.type for column in fields(Row)}
 
 
 def write_rows(rows: Iterable[Row], file: TextIO) -> None:
+    """As CSV, with a header."""
     writer = csv.writer(file, lineterminator="\n")
     writer.writerow(COLUMNS)
     writer.writerows(map(cell_text, vars(row).values()) for row in rows)

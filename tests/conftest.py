@@ -4,7 +4,9 @@ from dataclasses import dataclass
 import pytest
 from hypothesis import HealthCheck, settings
 
+from bench.adapters.adapter import is_built_in
 from bench.cli import main
+from bench.workers.pool import WorkerSet
 
 settings.register_profile(
     "seeded",
@@ -23,10 +25,26 @@ class Ran:
     err: str
 
 
+@pytest.fixture(scope="session")
+def lasting_workers():
+    workers = WorkerSet()
+    yield workers
+    workers.stop_all()
+
+
 @pytest.fixture
-def cli(capfd, tmp_path, monkeypatch):
-    """Runs a command in an empty folder."""
+def cli(capfd, tmp_path, monkeypatch, lasting_workers):
+    """Runs a command in an empty folder.
+
+    Built-in solvers run in workers that all tests share, since each start takes two seconds.
+    """
     monkeypatch.chdir(tmp_path)
+    run_task = WorkerSet.run
+    monkeypatch.setattr(
+        WorkerSet,
+        "run",
+        lambda own, task: run_task(lasting_workers if is_built_in(task.solver) else own, task),
+    )
 
     def run(*words):
         try:
@@ -41,7 +59,7 @@ def cli(capfd, tmp_path, monkeypatch):
 @pytest.fixture
 def no_figures(monkeypatch):
     """Drawing takes most of a small run's time, and has tests of its own."""
-    monkeypatch.setattr("bench.commands.report.write_report", lambda *arguments: None)
+    monkeypatch.setattr("bench.cli.commands.report.write_report", lambda *arguments: None)
 
 
 @pytest.fixture

@@ -1,4 +1,4 @@
-"""Imports run one way."""
+"""Imports run one way, between the packages and between the folders of each."""
 
 import ast
 from pathlib import Path
@@ -6,7 +6,22 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parent.parent
-PACKAGES = ("bench", "generators", "reports", "solvers")
+# Each part may import those before it.
+ORDER = {
+    "solvers": "model core greedy trees paper heuristics exact",
+    "generators": "family formats random importing reductions recovery real worst_cases records",
+    "reports": "escaping rows results stats tables figures drawing page",
+    "bench": "core verifier adapters workers store suites judging export comparison hunt cli",
+}
+
+
+def imported(place):
+    files = [*place.rglob("*.py"), *place.parent.glob(f"{place.name}.py")]
+    assert files
+    nodes = [node for file in files for node in ast.walk(ast.parse(file.read_bytes()))]
+    names = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
+    names |= {alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names}
+    return {name for name in names if name.partition(".")[0] in ORDER}
 
 
 @pytest.mark.parametrize(
@@ -18,13 +33,15 @@ PACKAGES = ("bench", "generators", "reports", "solvers")
     ],
 )
 def test_a_package_imports_only_what_lies_below_it(package, allowed):
-    nodes = [
-        n for file in (ROOT / package).rglob("*.py") for n in ast.walk(ast.parse(file.read_bytes()))
-    ]
-    imported = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
-    imported |= {
-        alias.name for node in nodes if isinstance(node, ast.Import) for alias in node.names
-    }
-    own = {name for name in imported if name.startswith(PACKAGES)}
+    own = imported(ROOT / package)
     assert own
     assert {name for name in own if not name.startswith(allowed)} == set()
+
+
+@pytest.mark.parametrize("package", ORDER)
+def test_a_part_imports_only_the_parts_before_it(package):
+    parts = ORDER[package].split()
+    assert {file.parent.name for file in (ROOT / package).glob("*/__init__.py")} <= set(parts)
+    for place, part in enumerate(parts):
+        used = {".".join(name.split(".")[:2]) for name in imported(ROOT / package / part)}
+        assert used & {f"{package}.{later}" for later in parts[place + 1 :]} == set(), part

@@ -13,7 +13,7 @@ import pytest
 
 import generators
 import solvers
-from bench.export import judged_rows
+from bench.export.files import judged_rows
 from bench.store import reading
 from bench.verifier import verify
 from tests.support.runs import rows_of

@@ -7,14 +7,15 @@ from xml.etree import ElementTree
 
 from bench.comparison.pairing import Pairing
 from bench.comparison.regressions import KINDS, Regression
-from bench.export import replay_command
+from bench.export.files import replay_command
 from reports.escaping import markdown_code, markdown_text
-from reports.table import Table
+from reports.tables.table import Table
 
 _MOST_LISTED = 25
 
 
 def as_markdown(pairing: Pairing, found: Sequence[Regression], old: Path, new: Path) -> str:
+    """The counts, and the first regressions of each kind."""
     headline = f"{len(found)} regression{'s' * (len(found) > 1)}" if found else "No regressions"
     counts = [(kind, str(sum(r.kind == kind for r in found))) for kind in KINDS]
     parts = [

@@ -4,15 +4,17 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
+from bench.core.tasks import CpuUsage
+from bench.judging.verdicts import judge
 from bench.store import reading
-from bench.tasks import Effort
-from bench.verdicts import judge
 from reports.rows import Row
 
 
 class Sample(NamedTuple):
+    """A row, with the processor's part in its time."""
+
     row: Row
-    effort: Effort | None
+    usage: CpuUsage | None
 
     @property
     def was_cut_off(self) -> bool:
@@ -24,12 +26,16 @@ class Sample(NamedTuple):
 
 
 class Pair(NamedTuple):
+    """The same task in both runs."""
+
     old: Sample
     new: Sample
 
 
 @dataclass(frozen=True)
 class Pairing:
+    """The tasks that two runs share, and those that they do not."""
+
     pairs: list[Pair]
     only_old: list[Sample]
     only_new: list[Sample]
@@ -51,8 +57,8 @@ def _samples(folder: Path) -> dict[tuple[str, ...], Sample]:
         run = store.runs()[-1].number
         for instance in store.instances(run):
             done = store.done(run, instance.name)
-            efforts = {(task.problem.value, task.solver): result.effort for task, result in done}
+            usages = {(task.problem.value, task.solver): result.usage for task, result in done}
             for row in judge(instance, done):
                 key = (instance.name, instance.content, row.problem, row.solver)
-                samples[key] = Sample(row, efforts[row.problem, row.solver])
+                samples[key] = Sample(row, usages[row.problem, row.solver])
     return samples

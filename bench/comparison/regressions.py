@@ -31,6 +31,7 @@ class Regression:
 
 
 def regressions(pairing: Pairing) -> list[Regression]:
+    """All that got worse, the gravest kind first."""
     found = [
         Regression(NEW_FAILURE, sample.row.solver, sample.row.finding, sample.row)
         for sample in pairing.only_new
@@ -95,9 +96,9 @@ def _slowdowns(solver: str, pairs: Sequence[Pair]) -> Iterator[Regression]:
 def _had_as_much_time(pair: Pair) -> bool:
     """Did the new task get as much work done per second, to within a tenth?"""
     speeds = [
-        sample.effort.cpu_seconds / sample.row.seconds / sample.effort.pace
+        sample.usage.cpu_seconds / sample.row.seconds / sample.usage.pace
         for sample in pair
-        if sample.effort and sample.row.seconds
+        if sample.usage and sample.row.seconds
     ]
     return len(speeds) == 2 and speeds[1] >= 0.9 * speeds[0]
 

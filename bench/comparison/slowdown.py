@@ -26,7 +26,7 @@ def slowdown(pairs: Sequence[Pair]) -> tuple[float, int] | None:
     timed = [pair for pair in pairs if _is_timed(pair)]
     if len(timed) < _LEAST_PAIRS:
         return None
-    paces = [new.effort.pace / old.effort.pace for old, new in timed if old.effort and new.effort]
+    paces = [new.usage.pace / old.usage.pace for old, new in timed if old.usage and new.usage]
     factors = np.array([_factor(pair) for pair in timed]) / max(1, median(paces))
     if np.median(factors) < SLOWER:
         return None
@@ -39,7 +39,7 @@ def slowdown(pairs: Sequence[Pair]) -> tuple[float, int] | None:
 
 
 def _is_timed(pair: Pair) -> bool:
-    is_measured = all(sample.effort and sample.row.objective is not None for sample in pair)
+    is_measured = all(sample.usage and sample.row.objective is not None for sample in pair)
     return is_measured and not pair.old.was_cut_off
 
 
@@ -47,7 +47,7 @@ def _factor(pair: Pair) -> float:
     """By the clock, unless other programs took the processor away: then by processor time."""
     by_processor = any(map(_was_disturbed, pair))
     old, new = (
-        sample.effort.cpu_seconds if by_processor and sample.effort else sample.row.seconds or 0
+        sample.usage.cpu_seconds if by_processor and sample.usage else sample.row.seconds or 0
         for sample in pair
     )
     return max(new, _CLOCK_RESOLUTION) / max(old, _CLOCK_RESOLUTION)
@@ -55,4 +55,4 @@ def _factor(pair: Pair) -> float:
 
 def _was_disturbed(sample: Sample) -> bool:
     allowed = _PREEMPTIONS_PER_SECOND * (sample.row.seconds or 0)
-    return sample.effort is not None and sample.effort.preemptions > allowed
+    return sample.usage is not None and sample.usage.preemptions > allowed

@@ -1,4 +1,4 @@
-"""A line of annealing runs on each core, and the best find among them."""
+"""One search on each core, as a series of annealing runs, and the best find among them."""
 
 import logging
 import time
@@ -8,116 +8,122 @@ from random import Random
 
 import psutil
 
-from bench.hunt.annealing import DraftChain
-from bench.hunt.draft import Draft
-from bench.hunt.quarry import SECONDS_PER_SOLVE, Proven, Quarry
+from bench.core.tasks import Limits, Result
+from bench.hunt.annealing import CandidateAnnealing
+from bench.hunt.candidate import Candidate
+from bench.hunt.goal import SECONDS_PER_SOLVE, HuntGoal, Proven
 from bench.hunt.shrinking import shrink
-from bench.hunt.stretch import Chain, Find, Stretch, advance
-from bench.hunt.tree_annealing import TreeChain
-from bench.measures import Measure, written
-from bench.tasks import Limits, Result
-from bench.workers.pool import Crew
+from bench.hunt.time_slice import Annealing, Find, TimeSlice, advance
+from bench.hunt.tree_annealing import TreeAnnealing
+from bench.judging.measures import Measure, value_text
+from bench.workers.pool import WorkerSet
 
-_SECONDS_PER_STRETCH = 1.0
-_RESUME_SHARE = 0.35  # of the runs, which start from their line's best and not from scratch
+_SECONDS_PER_SLICE = 1.0
+_RESUME_SHARE = 0.35  # of the runs, which start from their search's best and not from scratch
 
 _log = logging.getLogger(__name__)
 
 
 @dataclass
-class Bag:
-    """After a `failure`, `culprit` is the draft that the solver failed on, if that is known."""
+class HuntResult:
+    """After a `failure`, `failed_on` is the candidate that caused it, if that is known."""
 
     best: Find | None = None
     evaluations: int = 0
     seconds: float = 0.0
     failure: str = ""
-    culprit: Draft | None = None
+    failed_on: Candidate | None = None
 
 
 @dataclass
-class _Line:
-    """Lines do not talk to each other, so a seed decides each one's course."""
+class _Search:
+    """Searches do not talk to each other, so a seed decides each one's course."""
 
-    quarry: Quarry
+    goal: HuntGoal
     random: Random
-    start: Draft | None
+    start: Candidate | None
     best: Find | None = None
     age: int = 0
 
-    def next_chain(self) -> Chain:
-        quarry = self.quarry
-        if (
-            quarry.measure is Measure.RECOVERABLE
-            and quarry.is_exact
-            and not quarry.problem.weighted
-        ):
-            return TreeChain.fresh(quarry.bidirected, self.random)
+    def next_annealing(self) -> Annealing:
+        goal = self.goal
+        if goal.measure is Measure.RECOVERABLE and goal.is_exact and not goal.problem.weighted:
+            return TreeAnnealing.fresh(goal.bidirected, self.random)
         resumes = self.best is not None and self.random.random() < _RESUME_SHARE
-        start = self.best.draft if self.best and resumes else self.start
+        start = self.best.candidate if self.best and resumes else self.start
         self.age += 1
-        return DraftChain.fresh(quarry, start, self.random, self.age)
+        return CandidateAnnealing.fresh(goal, start, self.random, self.age)
 
 
-def hunt(quarry: Quarry, seconds: float, seed: int, jobs: int, start: Draft | None) -> Bag:
+def hunt(
+    goal: HuntGoal, seconds: float, seed: int, jobs: int, start: Candidate | None
+) -> HuntResult:
     """Ctrl-C ends the search early, and keeps what it found."""
-    bag, crew, started = Bag(), Crew(), time.monotonic()
-    running: dict[Future[Stretch | Result], _Line] = {}
+    result, worker_set, started = HuntResult(), WorkerSet(), time.monotonic()
+    running: dict[Future[TimeSlice | Result], _Search] = {}
 
-    def launch(line: _Line, chain: Chain) -> None:
-        stretch = min(_SECONDS_PER_STRETCH, seconds - (time.monotonic() - started))
-        job = (chain, stretch)
-        running[threads.submit(crew.call, advance, job, _limits(3 * SECONDS_PER_SOLVE))] = line
+    def launch(search: _Search, annealing: Annealing) -> None:
+        time_slice = min(_SECONDS_PER_SLICE, seconds - (time.monotonic() - started))
+        job = (annealing, time_slice)
+        running[threads.submit(worker_set.call, advance, job, _limits(3 * SECONDS_PER_SOLVE))] = (
+            search
+        )
 
     with ThreadPoolExecutor(jobs) as threads:
         try:
             for number in range(jobs):
-                line = _Line(quarry, Random(f"{seed}/{number}"), start)
-                launch(line, line.next_chain())
-            while running and not bag.failure:
+                search = _Search(goal, Random(f"{seed}/{number}"), start)
+                launch(search, search.next_annealing())
+            while running and not result.failure:
                 for future in wait(running, return_when=FIRST_COMPLETED).done:
-                    line, stretch = running.pop(future), future.result()
-                    bag.seconds = time.monotonic() - started
-                    if isinstance(stretch, Result):
-                        bag.failure = f"{stretch.status}: {stretch.message}"
+                    search, time_slice = running.pop(future), future.result()
+                    result.seconds = time.monotonic() - started
+                    if isinstance(time_slice, Result):
+                        result.failure = f"{time_slice.status}: {time_slice.message}"
                         continue
-                    _collect(stretch, line, bag)
-                    if bag.seconds < seconds and not bag.failure:
-                        chain = stretch.chain
-                        launch(line, chain if chain.done < chain.length else line.next_chain())
+                    _collect(time_slice, search, result)
+                    if result.seconds < seconds and not result.failure:
+                        annealing = time_slice.annealing
+                        launch(
+                            search,
+                            annealing
+                            if annealing.done < annealing.length
+                            else search.next_annealing(),
+                        )
         except KeyboardInterrupt:
-            if bag.best is None:
+            if result.best is None:
                 raise
             _log.warning("interrupted; keeping the best so far")
         finally:
-            crew.dismiss()
-    return bag
+            worker_set.stop_all()
+    return result
 
 
-def shrunk(quarry: Quarry, drafts: list[Draft]) -> tuple[Draft, Proven] | Result:
-    crew = Crew()
+def shrunk(goal: HuntGoal, candidates: list[Candidate]) -> tuple[Candidate, Proven] | Result:
+    """`shrink`, in a worker that can be stopped."""
+    worker_set = WorkerSet()
     try:
-        return crew.call(shrink, (quarry, drafts), _limits(6 * SECONDS_PER_SOLVE))
+        return worker_set.call(shrink, (goal, candidates), _limits(6 * SECONDS_PER_SOLVE))
     finally:
-        crew.dismiss()
+        worker_set.stop_all()
 
 
-def _collect(stretch: Stretch, line: _Line, bag: Bag) -> None:
-    bag.evaluations += stretch.evaluations
-    if stretch.failure:
-        bag.failure, bag.culprit = stretch.failure, stretch.culprit
-    if (find := stretch.best) is None:
+def _collect(time_slice: TimeSlice, search: _Search, result: HuntResult) -> None:
+    result.evaluations += time_slice.evaluations
+    if time_slice.failure:
+        result.failure, result.failed_on = time_slice.failure, time_slice.failed_on
+    if (find := time_slice.best) is None:
         return
-    if find.beats(line.best):
-        line.best = find
-    if bag.best is None or find.badness > bag.best.badness:
-        value = written(line.quarry.measure.badness(find.badness))
-        size = f"{len(find.draft.routes)} calls"
+    if find.beats(search.best):
+        search.best = find
+    if result.best is None or find.badness > result.best.badness:
+        value = value_text(search.goal.measure.badness(find.badness))
+        size = f"{len(find.candidate.routes)} calls"
         _log.info(
-            "%5.0f s  best so far: %s %s, with %s", bag.seconds, line.quarry.measure, value, size
+            "%5.0f s  best so far: %s %s, with %s", result.seconds, search.goal.measure, value, size
         )
-    if find.beats(bag.best):
-        bag.best = find
+    if find.beats(result.best):
+        result.best = find
 
 
 def _limits(seconds: float) -> Limits:

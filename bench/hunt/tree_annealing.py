@@ -8,10 +8,10 @@ from random import Random
 
 import numpy as np
 
-from bench.hunt.draft import Draft, Route
+from bench.core.tasks import SOLVING
+from bench.hunt.candidate import Candidate, Route
 from bench.hunt.kernels import MOST_BITS, anneal_tree
-from bench.hunt.stretch import Find, Stretch
-from bench.tasks import SOLVING
+from bench.hunt.time_slice import Find, TimeSlice
 from solvers.model.arrays import Ints, ints
 
 # Counts of paths at which one disjoint path fewer would give a share below 2/5.
@@ -21,7 +21,9 @@ _HOT, _COLD = 0.07, 0.02
 
 
 @dataclass(frozen=True)
-class TreeChain:
+class TreeAnnealing:
+    """An annealing run over a tree and the ends of paths in it."""
+
     bidirected: bool
     parents: Ints
     ends: Ints
@@ -31,14 +33,16 @@ class TreeChain:
     done: int = 0
 
     @classmethod
-    def fresh(cls, bidirected: bool, random: Random) -> "TreeChain":
+    def fresh(cls, bidirected: bool, random: Random) -> "TreeAnnealing":
+        """With a random tree, and no paths yet."""
         count = random.choice(_COUNTS)
         nodes = min(MOST_BITS, round(count * random.uniform(1.8, 2.6)))
         parents = ints([random.randrange((node + 1) // 2 or 1) for node in range(nodes)])
         ends, base = np.zeros(2 * count, np.int64), random.choice((3.0, 12.0, 50.0))
         return cls(bidirected, parents, ends, base, 500 * count**3, Random(random.random()))
 
-    def advance(self, seconds: float, announce: Callable[[str], None]) -> Stretch:
+    def advance(self, seconds: float, announce: Callable[[str], None]) -> TimeSlice:
+        """Go on for about `seconds`."""
         announce(SOLVING)
         deadline, done, best = time.monotonic() + seconds, self.done, None
         parents, ends = self.parents.copy(), self.ends.copy()
@@ -51,11 +55,15 @@ class TreeChain:
                 parents, ends, self.bidirected, self.base, temperature, _STEPS, seed
             )
             done += _STEPS
-            if count and (find := Find(-Fraction(disjoint, count), self._draft(state))).beats(best):
+            if count and (find := Find(-Fraction(disjoint, count), self._candidate(state))).beats(
+                best
+            ):
                 best = find
-        return Stretch(replace(self, parents=parents, ends=ends, done=done), best, done - self.done)
+        return TimeSlice(
+            replace(self, parents=parents, ends=ends, done=done), best, done - self.done
+        )
 
-    def _draft(self, state: Ints) -> Draft:
+    def _candidate(self, state: Ints) -> Candidate:
         parents = state[: len(self.parents)].tolist()
         routes = []
         for source, target in state[len(parents) :].reshape(-1, 2).tolist():
@@ -66,4 +74,4 @@ class TreeChain:
             if source != target:
                 routes.append(Route((*up, *down[-2::-1])))
         links = tuple((parent, node) for node, parent in enumerate(parents) if node)
-        return Draft(self.bidirected, links, tuple(routes))
+        return Candidate(self.bidirected, links, tuple(routes))

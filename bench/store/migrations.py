@@ -4,8 +4,8 @@ import json
 import sqlite3
 from collections.abc import Callable
 
-from bench.blobs import unpack
-from bench.populations import OWN_FILE, population_of
+from bench.core.compression import unpack
+from bench.core.populations import OWN_FILE, population_of
 from bench.store.schema import VERSION
 
 

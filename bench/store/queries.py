@@ -5,15 +5,12 @@ import json
 import sqlite3
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import UTC, datetime
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from bench.records import Done, InstanceRecord, RunRecord
+from bench.core.tasks import CRASH, ERROR, REFUSED, Result, Task
 from bench.store import schema
-from bench.tasks import CRASH, ERROR, REFUSED, Result, Task
+from bench.store.entries import Planned, StoredInstance, StoredRun, TaskResult
 from solvers.model import InputError
-
-if TYPE_CHECKING:
-    from bench.plan import Planned
 
 _PAGE = 256
 # Errors and crashes may be the machine's fault, and so may a refusal for lack of memory.
@@ -31,7 +28,7 @@ class Store:
         self._connection = connection
 
     def begin_run(
-        self, suite: Mapping[str, Any], provenance: Mapping[str, Any], plan: Iterable["Planned"]
+        self, suite: Mapping[str, Any], provenance: Mapping[str, Any], plan: Iterable[Planned]
     ) -> int:
         """Store the whole plan or, if making it fails, none of it."""
         with self._connection:
@@ -45,16 +42,19 @@ class Store:
         return run
 
     def add_result(self, run: int, key: str, result: Result) -> None:
+        """Commit one result at once."""
         row = schema.result_row(result) | {"key": key, "computed_in": run}
         row["imports"] = result.imports and self._add_file(result.imports)
         self._insert("results", row, "OR REPLACE")
 
     def finish_run(self, run: int) -> None:
+        """Note that the run came to its end."""
         self._connection.execute("UPDATE runs SET finished = ? WHERE run = ?", (_now(), run))
 
-    def runs(self) -> list[RunRecord]:
+    def runs(self) -> list[StoredRun]:
+        """Oldest first."""
         return [
-            RunRecord(run, started, finished, json.loads(suite), json.loads(provenance))
+            StoredRun(run, started, finished, json.loads(suite), json.loads(provenance))
             for run, started, finished, suite, provenance in self._connection.execute(
                 "SELECT run, started, finished, suite, provenance FROM runs ORDER BY run"
             )
@@ -70,14 +70,17 @@ class Store:
         return [row["run"] for row in self._connection.execute(query, {"run": run})]
 
     def task_count(self, run: int) -> int:
+        """All tasks of the plan."""
         return int(self._value("SELECT count(*) FROM tasks WHERE run = ?", run))
 
     def pending_count(self, run: int) -> int:
+        """The tasks that `pending` would give."""
         return int(
             self._connection.execute(f"SELECT count(*) {_PENDING}", {"run": run}).fetchone()[0]
         )
 
     def missing_count(self, run: int) -> int:
+        """The rows that have no result at all."""
         query = "SELECT count(*) FROM tasks LEFT JOIN results USING (key)"
         return int(self._value(f"{query} WHERE run = ? AND listed AND status IS NULL", run))
 
@@ -92,19 +95,22 @@ class Store:
             for row in rows:
                 if row["instance"] != name:
                     name, file = row["instance"], self.instance_file(run, row["instance"])
-                task = schema.task_from(row)
+                task = schema.stored_task(row)
                 yield Task(task.key, file, task.problem.value, task.spec, task.seed, task.limits)
             after = rows[-1]["place"]
 
-    def instances(self, run: int) -> Iterator[InstanceRecord]:
+    def instances(self, run: int) -> Iterator[StoredInstance]:
+        """In plan order."""
         query = "SELECT * FROM instances NOT INDEXED WHERE run = ? ORDER BY rowid"
-        return map(schema.instance_from, self._connection.execute(query, (run,)))
+        return map(schema.stored_instance, self._connection.execute(query, (run,)))
 
     def instance_file(self, run: int, name: str) -> bytes:
+        """Compressed."""
         query = "SELECT file FROM instances JOIN files USING (digest) WHERE run = ? AND name = ?"
         return bytes(self._value(query, run, name))
 
     def solution_file(self, run: int, instance: str, problem: str, solver: str) -> bytes:
+        """Compressed."""
         query = """SELECT solution FROM tasks JOIN results USING (key)
             WHERE run = ? AND instance = ? AND problem = ? AND solver = ?"""
         return bytes(self._value(query, run, instance, problem, solver))
@@ -115,7 +121,8 @@ class Store:
         row = self._connection.execute(query, (key,)).fetchone()
         return None if row is None else bytes(row["file"] or b"")
 
-    def done(self, run: int, instance: str) -> list[Done]:
+    def done(self, run: int, instance: str) -> list[TaskResult]:
+        """The tasks of one instance that have a result, each with it."""
         rows = self._connection.execute(
             """SELECT tasks.*, status, objective, bound, load, seconds, message, notes,
             cpu_seconds, preemptions, pace, method, bound_source
@@ -123,10 +130,10 @@ class Store:
             ORDER BY tasks.rowid""",
             (run, instance),
         )
-        return [(schema.task_from(row), schema.result_from(row)) for row in rows]
+        return [(schema.stored_task(row), schema.stored_result(row)) for row in rows]
 
-    def _add_instance(self, run: int, planned: "Planned") -> None:
-        """Overlapping groups share an instance, and the first group's limits hold."""
+    def _add_instance(self, run: int, planned: Planned) -> None:
+        """Overlapping tables of a suite share an instance, and the first one's limits hold."""
         digest = self._add_file(planned.file)
         row = schema.instance_row(planned.record) | {"run": run, "digest": digest}
         self._insert("instances", row, "OR IGNORE")

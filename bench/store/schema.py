@@ -9,9 +9,9 @@ from dataclasses import asdict
 from fractions import Fraction
 from typing import Any
 
-from bench.records import InstanceRecord, TaskRecord
-from bench.tasks import Effort, Limits, Result
-from solvers.guarantee import Basis, Guarantee, Limit
+from bench.core.tasks import CpuUsage, Limits, Result
+from bench.store.entries import StoredInstance, StoredTask
+from solvers.core.guarantee import Basis, Guarantee, Inequality
 from solvers.model import Problem
 
 VERSION = 2
@@ -46,32 +46,36 @@ COMMIT;
 """
 
 
-def instance_row(record: InstanceRecord) -> dict[str, Any]:
+def instance_row(record: StoredInstance) -> dict[str, Any]:
+    """For the table `instances`."""
     exact = {"total_weight": str(record.total_weight), "known": _json(record.known)}
     return vars(record) | exact
 
 
-def instance_from(row: sqlite3.Row) -> InstanceRecord:
-    fields = {name: row[name] for name in InstanceRecord.__dataclass_fields__}
+def stored_instance(row: sqlite3.Row) -> StoredInstance:
+    """From a row of `instances`."""
+    fields = {name: row[name] for name in StoredInstance.__dataclass_fields__}
     known = {problem: Fraction(value) for problem, value in json.loads(row["known"]).items()}
     fields.update(total_weight=Fraction(row["total_weight"]), known=known)
-    return InstanceRecord(**fields)
+    return StoredInstance(**fields)
 
 
-def task_row(record: TaskRecord) -> dict[str, Any]:
+def task_row(record: StoredTask) -> dict[str, Any]:
+    """For the table `tasks`."""
     row = vars(record) | {
         "problem": record.problem.value,
         "spec": _json(record.spec),
         "time_limit": record.limits.time,
         "memory_limit": record.limits.memory,
-        "guarantee": record.guarantee and _json(asdict(record.guarantee)),
+        "guarantee": record.guarantee and _json(_guarantee_fields(record.guarantee)),
     }
     del row["limits"]
     return row
 
 
-def task_from(row: sqlite3.Row) -> TaskRecord:
-    return TaskRecord(
+def stored_task(row: sqlite3.Row) -> StoredTask:
+    """From a row of `tasks`."""
+    return StoredTask(
         row["key"],
         Problem(row["problem"]),
         row["solver"],
@@ -85,25 +89,31 @@ def task_from(row: sqlite3.Row) -> TaskRecord:
 
 
 def result_row(result: Result) -> dict[str, Any]:
+    """For the table `results`."""
     exact = {name: getattr(result, name) for name in ("objective", "bound")}
     texts = {name: None if value is None else str(value) for name, value in exact.items()}
     row = vars(result) | texts | {"notes": _json(result.notes)}
-    del row["effort"], row["imports"]
-    return row | (result.effort._asdict() if result.effort else {})
+    del row["usage"], row["imports"]
+    return row | (result.usage._asdict() if result.usage else {})
 
 
-def result_from(row: sqlite3.Row) -> Result:
+def stored_result(row: sqlite3.Row) -> Result:
     """Without its solution and imports, which are large and seldom needed."""
     objective, bound = (row[name] and Fraction(row[name]) for name in ("objective", "bound"))
-    effort = None if row["pace"] is None else Effort(*(row[name] for name in Effort._fields))
+    usage = None if row["pace"] is None else CpuUsage(*(row[name] for name in CpuUsage._fields))
     measured = (row["load"], row["seconds"], row["message"], json.loads(row["notes"]))
     origins = {name: row[name] for name in ("method", "bound_source")}
-    return Result(row["status"], objective, bound, *measured, effort=effort, **origins)
+    return Result(row["status"], objective, bound, *measured, usage=usage, **origins)
+
+
+def _guarantee_fields(guarantee: Guarantee) -> dict[str, Any]:
+    limits = [asdict(inequality) for inequality in guarantee.inequalities]
+    return {"label": guarantee.label, "ratio": guarantee.ratio, "limits": limits}
 
 
 def _guarantee(fields: dict[str, Any]) -> Guarantee:
     limits = tuple(
-        Limit(Basis(limit["basis"]), Fraction(limit["factor"]), Fraction(limit["offset"]))
+        Inequality(Basis(limit["basis"]), Fraction(limit["factor"]), Fraction(limit["offset"]))
         for limit in fields["limits"]
     )
     return Guarantee(fields["label"], Fraction(fields["ratio"]), limits)

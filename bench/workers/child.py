@@ -4,15 +4,21 @@ import faulthandler
 import os
 import sys
 from contextlib import suppress
+from importlib import import_module
 from multiprocessing.connection import Connection
 
 import psutil
 
+from bench.core.start_up import loading_modules
+
 
 def serve(descriptor: int) -> None:
+    """Run the jobs that arrive on this file descriptor."""
     faulthandler.enable()
     os.set_inheritable(descriptor, False)
     connection = Connection(descriptor)
+    with loading_modules():
+        import_module("bench.workers.execution")
     with suppress(EOFError, ConnectionError):
         while True:
             function, job = connection.recv()

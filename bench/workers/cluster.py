@@ -20,14 +20,14 @@ from typing import Any
 from distributed import Client, KilledWorker, WorkerPlugin, get_worker
 from tornado.ioloop import PeriodicCallback
 
-from bench.entrants import Entrant
-from bench.fingerprint import PROJECT_ROOT, code_digest
-from bench.outside.luggage import Luggage
-from bench.tasks import CRASH, ERROR, Result, Task
+from bench.adapters.adapter import SolverAdapter
+from bench.adapters.solver_bundle import SolverBundle
+from bench.core.fingerprint import PROJECT_ROOT, code_digest
+from bench.core.tasks import CRASH, ERROR, Result, Task
 from bench.workers.execution import failure_of
-from bench.workers.pool import Crew, Pool
+from bench.workers.pool import Pool, WorkerSet
+from solvers.core.registry import MODULES
 from solvers.model import InputError
-from solvers.registry import MODULES
 
 _CONNECT_SECONDS = 10
 _IDLE_SECONDS = 60
@@ -36,7 +36,8 @@ _log = logging.getLogger(__name__)
 
 
 @contextmanager
-def cluster_workers(address: str, entrants: Iterable[Entrant]) -> Iterator[Pool]:
+def cluster_workers(address: str, adapters: Iterable[SolverAdapter]) -> Iterator[Pool]:
+    """A pool on the Dask scheduler at `address`, whose workers get these solvers' files."""
     try:
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
@@ -45,21 +46,21 @@ def cluster_workers(address: str, entrants: Iterable[Entrant]) -> Iterator[Pool]
             "start one, and give its address as tcp://HOST:PORT"
         ) from None
     with client:
-        outpost = _Outpost(Luggage.of(entrant.spec for entrant in entrants))
+        run_plugin = _RunPlugin(SolverBundle.of(adapter.spec for adapter in adapters))
         try:
-            client.register_plugin(outpost)
+            client.register_plugin(run_plugin)
         except ImportError as error:
             raise InputError(f"--scheduler: {error}; install ringbench on every worker") from None
         try:
-            yield _ClusterPool(client, outpost.name, address)
+            yield _ClusterPool(client, run_plugin.name, address)
         finally:
             with suppress(Exception):  # the scheduler may be gone
-                client.unregister_worker_plugin(outpost.name)
+                client.unregister_worker_plugin(run_plugin.name)
 
 
 class _ClusterPool:
-    def __init__(self, client: Client, outpost: str, address: str) -> None:
-        self._client, self._outpost, self._address = client, outpost, address
+    def __init__(self, client: Client, run_plugin: str, address: str) -> None:
+        self._client, self._run_plugin, self._address = client, run_plugin, address
         self._executor = client.get_executor(pure=False)
         self._threads = lru_cache(maxsize=1)(lambda second: sum(client.nthreads().values()))
         if not self._threads(0):
@@ -72,7 +73,7 @@ class _ClusterPool:
 
     def submit(self, task: Task) -> "Future[Result]":
         with self._explained():
-            future: Future[Result] = self._executor.submit(_run_there, self._outpost, task)
+            future: Future[Result] = self._executor.submit(_run_there, self._run_plugin, task)
             return future
 
     def result(self, future: "Future[Result]") -> Result:
@@ -96,38 +97,40 @@ class _ClusterPool:
             ) from None
 
 
-class _Outpost(WorkerPlugin):  # type: ignore[misc]
+class _RunPlugin(WorkerPlugin):  # type: ignore[misc]
     """One run's presence on a Dask worker. The scheduler also sends it to those that join late."""
 
-    def __init__(self, luggage: Luggage) -> None:
+    def __init__(self, bundle: SolverBundle) -> None:
         self.name = f"ringbench-{uuid.uuid4().hex}"
-        self._luggage, self._code = luggage, _project_code()
+        self._bundle, self._code = bundle, _project_code()
 
     def setup(self, worker: Any) -> None:
         # Here and not in the tasks' threads: Python 3.11 cannot parse source in two at once.
         self._has_same_code = _project_code() == self._code
-        self._crew = Crew()
+        self._worker_set = WorkerSet()
         self._folder = Path(tempfile.mkdtemp(dir=worker.local_directory))
-        self._luggage.unpack(self._folder)
+        self._bundle.unpack(self._folder)
         # If the run is killed, nobody calls teardown.
-        self._sweep = PeriodicCallback(lambda: self._crew.retire_idle(_IDLE_SECONDS), 10_000)
+        self._sweep = PeriodicCallback(lambda: self._worker_set.stop_idle(_IDLE_SECONDS), 10_000)
         self._sweep.start()
 
     def teardown(self, worker: Any) -> None:
         self._sweep.stop()
-        self._crew.dismiss()
+        self._worker_set.stop_all()
         shutil.rmtree(self._folder, ignore_errors=True)
 
     def run(self, task: Task) -> Result:
         if not self._has_same_code:
             message = "a Dask worker has other code or library versions; install the same there"
             return Result(ERROR, message=message)
-        return self._crew.run(replace(task, solver=self._luggage.moved(task.solver, self._folder)))
+        return self._worker_set.run(
+            replace(task, solver=self._bundle.moved(task.solver, self._folder))
+        )
 
 
-def _run_there(outpost: str, task: Task) -> Result:
+def _run_there(run_plugin: str, task: Task) -> Result:
     try:
-        plugin: _Outpost = get_worker().plugins[outpost]
+        plugin: _RunPlugin = get_worker().plugins[run_plugin]
         return plugin.run(task)
     except Exception as error:  # one worker's trouble, such as a full disk, costs only its rows
         return failure_of(error)

@@ -10,9 +10,9 @@ from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
-from bench.blobs import pack, unpack
-from bench.entrants import Entrant, entrant_from
-from bench.tasks import (
+from bench.adapters.adapter import SolverAdapter, adapter_from
+from bench.core.compression import pack, unpack
+from bench.core.tasks import (
     CHECKING,
     CRASH,
     ERROR,
@@ -25,30 +25,30 @@ from bench.tasks import (
     ending,
 )
 from bench.verifier import InvalidSolutionError, verify
-from bench.workers.effort import Meter
+from bench.workers.cpu_usage import UsageMeter
 from generators.formats.instance_file import parse_instance
 from generators.formats.solution_file import solution_lines
-from solvers.contract import TooLargeError
+from solvers.core.contract import TooLargeError
 from solvers.model import Instance, Problem
 
 
 def execute(task: Task, announce: Callable[[str], None]) -> Result:
     """Never raises. `announce` hears when the time limit starts and stops to apply."""
     try:
-        instance, entrant = _instance(task.instance), loaded_entrant(task.solver)
+        instance, adapter = _instance(task.instance), loaded_adapter(task.solver)
     except (Exception, SystemExit) as error:
         return failure_of(error)
-    return replace(_solved(task, instance, entrant, announce), imports=entrant.imports)
+    return replace(_solved(task, instance, adapter, announce), imports=adapter.imports)
 
 
 def _solved(
-    task: Task, instance: Instance, entrant: Entrant, announce: Callable[[str], None]
+    task: Task, instance: Instance, adapter: SolverAdapter, announce: Callable[[str], None]
 ) -> Result:
     try:
         announce(SOLVING)
-        meter = Meter()
-        solution = entrant.solve(instance, Problem(task.problem), task.limits.time, task.seed)
-        effort = meter.read()
+        meter = UsageMeter()
+        solution = adapter.solve(instance, Problem(task.problem), task.limits.time, task.seed)
+        usage = meter.read()
         announce(CHECKING)
     except (Exception, SystemExit) as error:
         return failure_of(error)
@@ -67,7 +67,7 @@ def _solved(
         solution.seconds,
         notes=solution.notes,
         solution=pack(solution_lines(solution)),
-        effort=effort,
+        usage=usage,
         method=solution.method,
         bound_source=solution.bound_source,
     )
@@ -78,16 +78,16 @@ def _instance(packed: bytes) -> Instance:
     return parse_instance(unpack(packed))
 
 
-def loaded_entrant(spec: Mapping[str, Any]) -> Entrant:
+def loaded_adapter(spec: Mapping[str, Any]) -> SolverAdapter:
     """Loaded once per worker."""
-    return _entrant(json.dumps(spec))
+    return _adapter(json.dumps(spec))
 
 
 @cache
-def _entrant(spec: str) -> Entrant:
-    entrant = entrant_from(json.loads(spec))
-    entrant.load()
-    return entrant
+def _adapter(spec: str) -> SolverAdapter:
+    adapter = adapter_from(json.loads(spec))
+    adapter.load()
+    return adapter
 
 
 def failure_of(error: BaseException) -> Result:

@@ -9,27 +9,32 @@ from contextlib import contextmanager
 from itertools import islice
 from typing import Protocol
 
-from bench.entrants import is_built_in
-from bench.tasks import Limits, Result, Task
+from bench.adapters.adapter import is_built_in
+from bench.core.tasks import Limits, Result, Task
 from bench.workers.execution import execute
-from bench.workers.supervisor import Done, Job, Work, Worker
+from bench.workers.supervisor import Job, Output, Work, Worker
 
 
 class Pool(Protocol):
+    """Workers on this machine or on a cluster."""
+
     @property
     def width(self) -> int:
         """How many tasks can run at once, for now."""
 
-    def submit(self, task: Task) -> "Future[Result]": ...
+    def submit(self, task: Task) -> "Future[Result]":
+        """Start a task, or queue it."""
 
-    def result(self, future: "Future[Result]") -> Result: ...
+    def result(self, future: "Future[Result]") -> Result:
+        """Of a future that `submit` gave."""
 
 
 def core_count() -> int:
+    """The cores that this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-class Crew:
+class WorkerSet:
     """Workers for any number of threads: an idle one if there is one, otherwise a new one.
 
     Two of the user's own solvers never share a worker, where one could get the other's modules.
@@ -39,18 +44,20 @@ class Crew:
         self._busy: set[Worker] = set()
         self._idle_since: dict[Worker, float] = {}
         self._lock = threading.Lock()
-        self._dismissed = False
+        self._stopped = False
 
     def run(self, task: Task) -> Result:
+        """Solve and verify one task."""
         own_solver = "" if is_built_in(task.solver) else task.solver["name"]
         return self.call(execute, task, task.limits, own_solver)
 
     def call(
-        self, function: Work[Job, Done], job: Job, limits: Limits, own_solver: str = ""
-    ) -> Done | Result:
+        self, function: Work[Job, Output], job: Job, limits: Limits, own_solver: str = ""
+    ) -> Output | Result:
+        """Any function in a worker, as `Worker.call` does it."""
         with self._lock:
-            if self._dismissed:
-                raise RuntimeError("the workers have been dismissed")
+            if self._stopped:
+                raise RuntimeError("the workers have been stopped")
             idle = list(reversed(self._idle_since))
             fitting = [w for wanted in (own_solver, "") for w in idle if w.own_solver == wanted]
             worker = next(iter(fitting if own_solver else idle), None) or Worker()
@@ -64,16 +71,18 @@ class Crew:
                 self._idle_since[worker] = time.monotonic()
         return result
 
-    def retire_idle(self, seconds: float) -> None:
+    def stop_idle(self, seconds: float) -> None:
+        """End the workers that have been idle for longer than this."""
         with self._lock:
             for worker, since in list(self._idle_since.items()):
                 if time.monotonic() - since > seconds:
                     del self._idle_since[worker]
                     worker.stop()
 
-    def dismiss(self) -> None:
+    def stop_all(self) -> None:
+        """End every worker, busy or not, and start no more."""
         with self._lock:
-            self._dismissed = True
+            self._stopped = True
             workers = [*self._busy, *self._idle_since]
         for worker in workers:
             worker.stop()
@@ -81,10 +90,10 @@ class Crew:
 
 class _LocalPool:
     def __init__(self, width: int) -> None:
-        self.width, self.crew, self.threads = width, Crew(), ThreadPoolExecutor(width)
+        self.width, self.worker_set, self.threads = width, WorkerSet(), ThreadPoolExecutor(width)
 
     def submit(self, task: Task) -> "Future[Result]":
-        return self.threads.submit(self.crew.run, task)
+        return self.threads.submit(self.worker_set.run, task)
 
     def result(self, future: "Future[Result]") -> Result:
         return future.result()
@@ -92,15 +101,17 @@ class _LocalPool:
 
 @contextmanager
 def local_workers(jobs: int) -> Iterator[Pool]:
+    """A pool on this machine. Its processes end with the block."""
     pool = _LocalPool(jobs)
     with pool.threads:
         try:
             yield pool
         finally:
-            pool.crew.dismiss()
+            pool.worker_set.stop_all()
 
 
 def run_alone(task: Task) -> Result:
+    """One task, in a worker of its own."""
     with local_workers(1) as pool:
         return pool.result(pool.submit(task))
 

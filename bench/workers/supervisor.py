@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 
 import psutil
 
-from bench.tasks import CHECKING, CRASH, MEMORY, SOLVING, TIMEOUT, Limits, Result, ending
+from bench.core.tasks import CHECKING, CRASH, MEMORY, SOLVING, TIMEOUT, Limits, Result, ending
 
 _POLL_SECONDS = 0.05
 # Loading and verifying are not the solver's time, but must not hang a run either.
@@ -21,9 +21,9 @@ _PREPARATION_SECONDS = 300.0
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 Job = TypeVar("Job")
-Done = TypeVar("Done")
+Output = TypeVar("Output")
 # Takes a job and a function by which it announces SOLVING, which restarts the clock, or CHECKING.
-Work = Callable[[Job, Callable[[str], None]], Done]
+Work = Callable[[Job, Callable[[str], None]], Output]
 
 
 def hard_limit(seconds: float) -> float:
@@ -47,16 +47,16 @@ class Worker:
                 pass_fds=[far_end.fileno()],
                 env=os.environ | _ONE_THREAD | {"TMPDIR": folder, "PYTHONHASHSEED": "0"},
             )
-        self._guardian = _start_apart(
-            f"from bench.workers.guardian import guard; guard({self._process.pid}, {folder!r})",
+        self._reaper = _start_apart(
+            f"from bench.workers.reaper import reap; reap({self._process.pid}, {folder!r})",
             stdin=subprocess.PIPE,
         )
 
-    def call(self, function: Work[Job, Done], job: Job, limits: Limits) -> Done | Result:
+    def call(self, function: Work[Job, Output], job: Job, limits: Limits) -> Output | Result:
         """What `function` returns in the worker, or a Result that says why it did not."""
         try:
             self._connection.send((function, job))
-            done: Done | Result = self._await_result(limits)
+            done: Output | Result = self._await_result(limits)
             return done
         except (EOFError, OSError):
             with suppress(subprocess.TimeoutExpired):
@@ -69,7 +69,7 @@ class Worker:
         with self._stopping:
             if not self.stopped:
                 self.stopped = True
-                self._guardian.communicate()
+                self._reaper.communicate()
                 self._process.kill()
                 self._process.wait()
 

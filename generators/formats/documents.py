@@ -26,6 +26,7 @@ class _WrittenNumber(float):
 
 
 def parse_json(text: str) -> Any:
+    """Raises InputError with the place of any fault."""
     if not text or text.isspace():
         raise InputError("is empty; it should hold a JSON object")
     # Counting is instant, where parsing this many would take gigabytes.
@@ -52,10 +53,12 @@ def parse_json(text: str) -> Any:
 
 
 def too_deep() -> InputError:
+    """The error for a document that is nested past the limit."""
     return InputError(f"is nested deeper than the limit of {MOST_DEPTH}; flatten it")
 
 
 def check_depth(value: object) -> None:
+    """Refuse a value that is nested past the limit."""
     level = [value]
     for _ in range(MOST_DEPTH):
         nested = (
@@ -91,12 +94,14 @@ def fields_of(
 
 
 def mapping_of(value: object) -> Mapping[str, Any]:
+    """`value`, if it is an object."""
     if not isinstance(value, Mapping):
         raise InputError(f"{shown(value)} has no keys and values; write them in {{braces}}")
     return value
 
 
 def list_at(fields: Mapping[str, Any], key: str) -> list[Any]:
+    """The list under `key`; empty if there is none."""
     value = fields.get(key, [])
     if not isinstance(value, list | tuple):
         raise InputError(f"{key}: {shown(value)} is not a list; write it in [brackets]")
@@ -104,6 +109,7 @@ def list_at(fields: Mapping[str, Any], key: str) -> list[Any]:
 
 
 def text_at(fields: Mapping[str, Any], key: str, default: str = "") -> str:
+    """The text under `key`, or the default."""
     value = fields.get(key, default)
     if not isinstance(value, str):
         raise InputError(f"{key}: {shown(value)} is not text; put it in quotes")

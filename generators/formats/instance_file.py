@@ -24,21 +24,30 @@ FORMAT = 1
 
 
 def read_instance(path: FilePath) -> Instance:
-    """Read an instance file, or raise an InputError that names the file and the place."""
+    """Read an instance file, or raise an InputError that names the file and the place.
+
+    >>> from generators import generate
+    >>> write_instance(generate("random", calls=5), "five.json")
+    >>> len(read_instance("five.json").calls)
+    5
+    """
     with located(path):
         return parse_instance(read_text(path), Path(path).stem)
 
 
 def write_instance(instance: Instance, path: FilePath) -> None:
+    """Write an instance file, whole or not at all. `read_instance` has an example."""
     with replacing(path) as file:
         file.writelines(instance_lines(instance))
 
 
 def parse_instance(text: str, default_name: str = "") -> Instance:
+    """From a file's text."""
     return instance_from(parse_json(text), default_name)
 
 
 def instance_from(document: object, default_name: str = "") -> Instance:
+    """From a file's parsed JSON."""
     check_format(document, FORMAT)
     fields = fields_of(
         document,
@@ -63,6 +72,7 @@ def instance_from(document: object, default_name: str = "") -> Instance:
 
 
 def instance_lines(instance: Instance) -> Iterator[str]:
+    """A file's text, piece by piece."""
     fields: dict[str, Any] = {"format": FORMAT, "name": instance.name}
     fields |= {"direction": instance.direction, "wavelengths": instance.wavelengths}
     known = {problem: plain_number(optimum) for problem, optimum in instance.known.items()}

@@ -23,17 +23,26 @@ FORMAT = 1
 
 
 def read_solution(path: FilePath) -> Solution:
-    """Read a solution file, or raise an InputError that names the file and the place."""
+    """Read a solution file, or raise an InputError that names the file and the place.
+
+    >>> from generators import generate
+    >>> from solvers import solve
+    >>> write_solution(solve(generate("figure-2"), "or"), "kept.json")
+    >>> read_solution("kept.json").objective
+    1
+    """
     with located(path):
         return solution_from(parse_json(read_text(path)))
 
 
 def write_solution(solution: Solution, path: FilePath) -> None:
+    """Write a solution file, whole or not at all. `read_solution` has an example."""
     with replacing(path) as file:
         file.writelines(solution_lines(solution))
 
 
 def solution_from(document: object) -> Solution:
+    """From a file's parsed JSON."""
     check_format(document, FORMAT)
     fields = fields_of(
         document,
@@ -56,6 +65,7 @@ def solution_from(document: object) -> Solution:
 
 
 def solution_lines(solution: Solution) -> Iterator[str]:
+    """A file's text, piece by piece."""
     fields = {
         "format": FORMAT,
         "problem": solution.problem,
@@ -70,6 +80,7 @@ def solution_lines(solution: Solution) -> Iterator[str]:
 
 
 def served_call_fields(call: ServedCall) -> dict[str, Any]:
+    """One entry of a file's `calls`."""
     fields = {"index": call.index, "path": call.path}
     return fields if call.color is None else fields | {"color": call.color}
 

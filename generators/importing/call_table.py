@@ -5,10 +5,10 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from generators.importing.delimited import ENDS, Line, Sheet, parse_sheet
 from generators.importing.demands import is_symmetric
 from generators.importing.graphs import RawGraph
 from generators.importing.numbers import number_reader
-from generators.importing.tables import ENDS, Line, Table, parse_table
 from solvers.model import Call, InputError, Network
 from solvers.model.errors import listed, located, shown, unknown
 from solvers.model.limits import MOST_CALLS
@@ -66,6 +66,7 @@ class CallList:
     remarks: list[str] = field(default_factory=list)
 
     def add(self, line: Line, call: Call) -> None:
+        """Note a call with its line."""
         if len(self.calls) == MOST_CALLS:
             raise InputError(f"has more calls than the limit of {MOST_CALLS:,}; split it")
         self.calls.append(call)
@@ -73,14 +74,15 @@ class CallList:
 
 
 def parse_calls(text: str, nodes: Nodes, bidirected: bool) -> CallList:
-    table = parse_table(text, MOST_CALLS, nodes.__contains__)
+    """A table with a call a line, or a demand matrix."""
+    table = parse_sheet(text, MOST_CALLS, nodes.__contains__)
     header = table.header(_COLUMNS, nodes.__contains__)
     if header is None and (start := _matrix_start(table, nodes)) is not None:
         return _from_matrix(table, start, nodes, bidirected)
     return _from_lines(table, header, nodes)
 
 
-def _from_lines(table: Table, header: tuple[int, dict[str, int]] | None, nodes: Nodes) -> CallList:
+def _from_lines(table: Sheet, header: tuple[int, dict[str, int]] | None, nodes: Nodes) -> CallList:
     found = CallList()
     index, columns = header or (-1, {role: column for column, role in enumerate(_COLUMNS)})
     titles = table.lines[index].cells if header else list(_COLUMNS)
@@ -145,7 +147,7 @@ def _path(text: str, nodes: Nodes) -> list[str]:
         return list(paths.pop()) if paths else [nodes[part] for part in nearest]
 
 
-def _matrix_start(table: Table, nodes: Nodes) -> int | None:
+def _matrix_start(table: Sheet, nodes: Nodes) -> int | None:
     """The index of a matrix's line of node names.
 
     With numbered nodes a list of calls can look alike, so unless its corner is blank, a matrix
@@ -167,7 +169,7 @@ def _matrix_start(table: Table, nodes: Nodes) -> int | None:
     return None
 
 
-def _from_matrix(table: Table, start: int, nodes: Nodes, bidirected: bool) -> CallList:
+def _from_matrix(table: Sheet, start: int, nodes: Nodes, bidirected: bool) -> CallList:
     found, demands = CallList(), {}
     for line, source, target, demand in _matrix_entries(table, start, nodes):
         if (source, target) in demands:
@@ -191,7 +193,7 @@ def _from_matrix(table: Table, start: int, nodes: Nodes, bidirected: bool) -> Ca
 
 
 def _matrix_entries(
-    table: Table, start: int, nodes: Nodes
+    table: Sheet, start: int, nodes: Nodes
 ) -> Iterator[tuple[Line, str, str, float]]:
     head, body = table.lines[start], table.lines[start + 1 :]
     with located(f"line {head.number}"):

@@ -7,6 +7,7 @@ from solvers.model import Call
 
 
 def is_symmetric(sizes: Mapping[Link, float]) -> bool:
+    """Has every demand an equal one in the other direction?"""
     return all(sizes.get((b, a)) == size for (a, b), size in sizes.items())
 
 

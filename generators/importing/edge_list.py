@@ -2,16 +2,17 @@
 
 from collections import Counter
 
+from generators.importing.delimited import ENDS, parse_sheet
 from generators.importing.graphs import RawGraph
 from generators.importing.numbers import is_number
-from generators.importing.tables import ENDS, parse_table
 from solvers.model import InputError
 from solvers.model.errors import shown
 from solvers.model.limits import MOST_LINKS
 
 
 def parse_edge_list(text: str) -> RawGraph:
-    table = parse_table(text, MOST_LINKS)
+    """A link a line, with or without a header."""
+    table = parse_sheet(text, MOST_LINKS)
     uses = Counter(cell for line in table.lines for cell in line.cells[:2])
     # A link whose ends both occur nowhere else would be an island, so such a line is the header.
     header = table.header(ENDS, lambda name: False) if len(table.lines) > 1 else None

@@ -14,6 +14,7 @@ _TOKEN = re.compile(r'#[^\n]*|"[^"]*"|[\[\]"]|[^\s\[\]"]+')
 
 
 def parse_gml(text: str) -> RawGraph:
+    """The nodes and edges of a GML file."""
     graph, graphs = RawGraph(), 0
     for keys, fields, position in _records(text):
         try:

@@ -13,6 +13,7 @@ _CHUNK = 2**20
 
 
 def parse_graphml(text: str) -> RawGraph:
+    """The nodes and edges of a GraphML file."""
     if "<!ENTITY" in text:
         raise InputError("declares XML entities, which can expand without bound; remove them")
     graph, graphs = RawGraph(), 0

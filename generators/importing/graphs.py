@@ -25,6 +25,7 @@ class RawGraph:
     demands: list[tuple[str, str, float]] = field(default_factory=list)
 
     def add_node(self, id_: str, label: str | None = None) -> None:
+        """Without a label, the id names it."""
         if id_ in self.labels:
             raise InputError(f"two nodes have the id {shown(id_)}; give each its own")
         if len(self.labels) == MOST_NODES:
@@ -32,6 +33,7 @@ class RawGraph:
         self.labels[id_] = clean_name(label or "") or clean_name(id_)
 
     def add_link(self, a: str, b: str) -> None:
+        """Between two ids, which need not be known yet."""
         if len(self.links) == MOST_LINKS:
             raise InputError(f"has more links than the limit of {MOST_LINKS:,}; split it")
         self.links.append((a, b))
@@ -57,6 +59,7 @@ class Cleaned:
 
 
 def clean(graph: RawGraph, extract: bool) -> Cleaned:
+    """Merge parallel links, drop loops and isolated nodes, and with `extract` cut a mesh down."""
     names = graph.names()
     for end in (end for link in graph.links for end in link if end not in names):
         raise InputError(f"a link ends at {shown(end)}, which is no node's id; add the node")
@@ -78,7 +81,7 @@ def clean(graph: RawGraph, extract: bool) -> Cleaned:
         "renamed nodes that share a label": [
             shown(n) for i, n in names.items() if n != graph.labels[i]
         ],
-        f"merged {len(parallel)} parallel links": [written(link) for link in parallel],
+        f"merged {len(parallel)} parallel links": [link_text(link) for link in parallel],
         "dropped links from a node to itself": loops,
         "kept apart nodes whose names look alike": _lookalikes(list(names.values())),
         "dropped isolated nodes": [shown(name) for name in names.values() if name not in linked],
@@ -94,12 +97,13 @@ def clean(graph: RawGraph, extract: bool) -> Cleaned:
     if dropped:
         changes.append(
             f"dropped {len(dropped)} links to leave {network.ring_count} rings: "
-            f"{listed([written(link) for link in dropped], 200)}"
+            f"{listed([link_text(link) for link in dropped], 200)}"
         )
     return Cleaned(network, changes, dropped)
 
 
-def written(link: Link) -> str:
+def link_text(link: Link) -> str:
+    """As a message quotes it."""
     return f"{shown(link[0])}–{shown(link[1])}"
 
 

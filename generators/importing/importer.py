@@ -22,7 +22,7 @@ from generators.importing.node_link import (
     topohub_graph,
     topohub_source,
 )
-from generators.traffic import TRAFFIC, with_routes, with_traffic
+from generators.random.traffic import TRAFFIC, with_routes, with_traffic
 from solvers.model import Call, InputError, Instance, Network
 from solvers.model.errors import located, unknown
 from solvers.model.parameters import resolve

@@ -59,6 +59,7 @@ def topohub_files() -> dict[str, Traversable]:
 
 
 def topohub_names(group: str) -> list[str]:
+    """The networks of one of its data sets, such as sndlib."""
     return [key.partition("/")[2] for key in topohub_files() if key.startswith(f"{group}/")]
 
 
@@ -74,6 +75,7 @@ def topohub_source(key: str) -> str:
 
 
 def topohub_graph(key: str) -> RawGraph:
+    """With its demands, if it has any."""
     # topohub.get would leave the file open, and decode it by the locale.
     document = json.loads(topohub_files()[key].read_bytes())
     graph = parse_node_link(document)

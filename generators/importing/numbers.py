@@ -18,6 +18,7 @@ _FORMS = {
 
 
 def is_number(text: str) -> bool:
+    """Could this cell be a number, in any of the usual spellings?"""
     return bool(_marks(text))
 
 

@@ -54,6 +54,7 @@ def centred(network: Network) -> Network:
 
 
 def layout_of(network: Network) -> Layout:
+    """A place for every node, and a course for every link."""
     blocks: dict[int, _Block] = {}
     hanging: dict[int, list[_Block]] = {}
     for index in reversed(range(len(network.blocks))):

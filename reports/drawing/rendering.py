@@ -21,6 +21,7 @@ _INK = "#222222"
 
 
 def save_scene(scene: Scene, file: Path) -> None:
+    """In the format that the file's suffix names."""
     low, high = scene.box
     size = high - low
     inches = min(max(0.6, 6 / max(size.real, size.imag)), 1, 40 / max(size.real, size.imag))

@@ -8,10 +8,10 @@ from itertools import pairwise
 import numpy as np
 
 from reports.drawing.layout import Layout, Points, centred, layout_of, resampled
-from reports.palette import COLORS
+from reports.figures.palette import COLORS
 from solvers.model import InputError, Instance, Network, Problem, Solution
 
-MOST_NODES, MOST_HOPS = 5000, 50_000
+MOST_DRAWN_NODES, MOST_DRAWN_HOPS = 5000, 50_000
 
 _LINK, _REJECTED, _FAULT = "#d9d9d9", "#777777", "#cc0000"
 _WIDEST_LANE, _WIDEST_BUNDLE = 0.075, 0.42
@@ -19,6 +19,8 @@ _WIDEST_LANE, _WIDEST_BUNDLE = 0.075, 0.42
 
 @dataclass(frozen=True)
 class Stroke:
+    """One line of a drawing."""
+
     points: Points
     color: str
     width: float
@@ -37,6 +39,7 @@ class Scene:
 
     @property
     def box(self) -> tuple[complex, complex]:
+        """Its lower left and upper right corner, with a margin."""
         points = np.concatenate([stroke.points for stroke in self.strokes])
         low = complex(points.real.min(), points.imag.min())
         return low - (0.7 + 0.4j), complex(points.real.max(), points.imag.max()) + (0.7 + 0.5j)
@@ -52,9 +55,9 @@ class _Trace:
 def scene_of(instance: Instance, solution: Solution | None = None) -> Scene:
     """`solution` must be valid. Without one, the given paths are drawn."""
     network = instance.network
-    if len(network.nodes) > MOST_NODES or len(instance.legs) > MOST_HOPS:
+    if len(network.nodes) > MOST_DRAWN_NODES or len(instance.legs) > MOST_DRAWN_HOPS:
         raise InputError(
-            f"is too large to draw; keep to {MOST_NODES:,} nodes and {MOST_HOPS:,} legs"
+            f"is too large to draw; keep to {MOST_DRAWN_NODES:,} nodes and {MOST_DRAWN_HOPS:,} legs"
         )
     traces, caption = _traces(instance, solution)
     network = centred(network)

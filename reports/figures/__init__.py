@@ -11,7 +11,7 @@ from pathlib import Path
 import pandas as pd
 
 from reports.escaping import cell_text
-from reports.figures.chart import Chart, Looks
+from reports.figures.chart import Chart, Styles
 from reports.figures.colors import color_charts
 from reports.figures.font import slim_font
 from reports.figures.headline import headline_charts
@@ -31,6 +31,7 @@ _Save = Callable[[Sequence[Chart]], None]
 
 
 def charts_of(results: pd.DataFrame, common: pd.DataFrame) -> list[Chart]:
+    """All figures that these results allow. `common` holds the rows of the trend."""
     return [
         *headline_charts(results),
         *ratio_charts(results),
@@ -40,14 +41,14 @@ def charts_of(results: pd.DataFrame, common: pd.DataFrame) -> list[Chart]:
     ]
 
 
-def save_charts(charts: Sequence[Chart], looks: Looks, folder: Path, cores: int) -> None:
+def save_charts(charts: Sequence[Chart], styles: Styles, folder: Path, cores: int) -> None:
     """Figures of an earlier run in this folder go, so that none passes for this one's."""
     folder.mkdir(exist_ok=True)
     for file in folder.iterdir():
         if _OURS.fullmatch(file.name):
             file.unlink()
     with slim_font() as font:
-        _share_out(partial(_save, looks=looks, folder=folder, font=font), charts, cores)
+        _share_out(partial(_save, styles=styles, folder=folder, font=font), charts, cores)
 
 
 def _share_out(save: _Save, charts: Sequence[Chart], cores: int) -> None:
@@ -72,7 +73,7 @@ def _help(save: _Save, charts: Sequence[Chart]) -> None:
         os._exit(1)
 
 
-def _save(charts: Sequence[Chart], looks: Looks, folder: Path, font: str) -> None:
+def _save(charts: Sequence[Chart], styles: Styles, folder: Path, font: str) -> None:
     for chart in charts:
         texts = {
             name: chart.data[name].map(cell_text)
@@ -81,7 +82,7 @@ def _save(charts: Sequence[Chart], looks: Looks, folder: Path, font: str) -> Non
         }
         chart.data.assign(**texts).to_csv(folder / f"{chart.name}.csv", index=False)
         with themed(font):
-            figure = chart.figure(looks)
+            figure = chart.figure(styles)
             figure.savefig(
                 folder / f"{chart.name}.png", dpi=200 if chart.name == "headline" else 150
             )

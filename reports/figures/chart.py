@@ -12,11 +12,11 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from numpy.typing import NDArray
 
+from reports.figures.palette import SolverStyle
 from reports.figures.style import GREY
-from reports.ordering import by_direction
-from reports.palette import Look
+from reports.stats.ordering import by_direction
 
-Looks = Mapping[str, Look]
+Styles = Mapping[str, SolverStyle]
 
 MEAN: dict[str, Any] = {
     "ls": "",
@@ -47,10 +47,11 @@ class Panel(NamedTuple):
     axes: Axes
     rows: pd.DataFrame
     data: pd.DataFrame
-    looks: Looks
+    styles: Styles
 
     @property
     def solvers(self) -> list[str]:
+        """Of the whole chart, so that both panels order them alike."""
         return sorted(self.data.solver.unique())
 
 
@@ -72,8 +73,9 @@ class Chart:
     population: str = ""
     keys: Sequence[Line2D] = ()
 
-    def figure(self, looks: Looks) -> Figure:
-        parts, handles = list(by_direction(self.data)), self._legend(looks)
+    def figure(self, styles: Styles) -> Figure:
+        """Draw the panels, the titles and the legend."""
+        parts, handles = list(by_direction(self.data)), self._legend(styles)
         left = 0.75
         if self.row_labels:
             lines = (
@@ -96,7 +98,7 @@ class Chart:
             1, len(parts), sharex=True, sharey=True, squeeze=False, gridspec_kw=place
         )
         for axes, (direction, rows) in zip(grid[0], parts, strict=True):
-            self.draw(Panel(axes, rows, self.data, looks))
+            self.draw(Panel(axes, rows, self.data, styles))
             axes.set_title(direction, y=1.0)
             axes.label_outer()
         figure.suptitle(self.title, y=1 - 0.08 / height, fontsize=11.5)
@@ -108,9 +110,9 @@ class Chart:
             )
         return figure
 
-    def _legend(self, looks: Looks) -> list[Line2D]:
+    def _legend(self, styles: Styles) -> list[Line2D]:
         solvers = [] if self.row_labels == "solver" else sorted(self.data.solver.unique())
-        handles = [key(short(s), marker=looks[s].marker, color=looks[s].color) for s in solvers]
+        handles = [key(short(s), marker=styles[s].marker, color=styles[s].color) for s in solvers]
         if "proven" in self.data and not self.data.proven.all():
             handles.append(key("optimum not proven", marker="o", mfc="white"))
         return [*handles, *self.keys]
@@ -122,14 +124,17 @@ def key(label: str, **style: Any) -> Line2D:
 
 
 def short(name: str) -> str:
+    """Cut to what fits a legend."""
     return name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…"
 
 
 def row_label(name: str) -> str:
+    """With a solver's options on a line of their own."""
     return "\n".join(map(short, name.split("\n"))).replace("[", "\n[")
 
 
 def label_rows(axes: Axes, names: list[str]) -> None:
+    """Make the y axis a list of names, from the top down."""
     axes.set_yticks(range(len(names)), map(row_label, names))
     axes.set_ylim(len(names) - 0.5, -0.5)
     axes.grid(False, axis="y")
@@ -141,7 +146,13 @@ def spread(line: float, count: int, width: float = 0.2) -> NDArray[np.float64]:
 
 
 def points(
-    axes: Axes, x: Any, y: Any, proven: Any, look: Look, strong: bool = False, faint: bool = False
+    axes: Axes,
+    x: Any,
+    y: Any,
+    proven: Any,
+    style: SolverStyle,
+    strong: bool = False,
+    faint: bool = False,
 ) -> None:
     """Filled where the optimum is proven, hollow where it is not."""
     x, y, proven = np.asarray(x, float), np.asarray(y, float), np.asarray(proven, bool)
@@ -153,17 +164,18 @@ def points(
     hollow: dict[str, Any] = {"mfc": "white", "mew": 0.9, "zorder": 3 + strong}
     shared: dict[str, Any] = {
         "ls": "",
-        "marker": look.marker,
-        "color": look.color,
+        "marker": style.marker,
+        "color": style.color,
         "ms": 6 if strong else 4,
     }
-    for chosen, style in ((proven, filled), (~proven, hollow)):
+    for chosen, fill in ((proven, filled), (~proven, hollow)):
         if chosen.any():
             axes.plot(
-                x[chosen], y[chosen], rasterized=len(x) > _MOST_VECTOR_POINTS, **shared, **style
+                x[chosen], y[chosen], rasterized=len(x) > _MOST_VECTOR_POINTS, **shared, **fill
             )
 
 
 def note(axes: Axes, text: str, x: float, y: float, color: str, **placing: Any) -> None:
+    """Small text on a white ground."""
     box = {"fc": "white", "ec": "none", "pad": 1.2}
     axes.text(x, y, text, va="center", fontsize=7.5, color=color, bbox=box, zorder=5, **placing)

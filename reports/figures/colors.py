@@ -8,11 +8,12 @@ import pandas as pd
 
 from reports.figures.chart import Chart, Panel, note, points
 from reports.figures.style import GREY, log_axis
-from reports.ordering import by_problem, by_solver
+from reports.stats.ordering import by_problem, by_solver
 from solvers.model import Problem
 
 
 def color_charts(results: pd.DataFrame) -> Iterator[Chart]:
+    """One for each colouring problem."""
     colored = results[(results.objective > 0) & results.problem.isin(["pc", "pcwpp"])]
     for problem, rows in by_problem(colored):
         # With free routes each solver has its own load; the optimal one is common ground.
@@ -45,5 +46,5 @@ def _panel(column: str, label: str, panel: Panel) -> None:
         by_solver(panel.rows), key=lambda part: (part[1].objective / part[1][column]).median()
     )
     for solver, part in parts:
-        points(axes, part[column], part.objective, [True] * len(part), panel.looks[solver])
+        points(axes, part[column], part.objective, [True] * len(part), panel.styles[solver])
     axes.set(xlabel=label, ylabel="colours")

@@ -11,12 +11,12 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import NullLocator
 
-from reports.figures.chart import MEAN, WITNESS, Chart, Looks, key, label_rows, points, spread
+from reports.figures.chart import MEAN, WITNESS, Chart, Styles, key, label_rows, points, spread
+from reports.figures.palette import SolverStyle
 from reports.figures.style import GREY
-from reports.headline import Measurement, common_population, measurements
-from reports.ordering import by_direction
-from reports.palette import Look
-from reports.wording import failures
+from reports.stats.headline import Measurement, common_population, measurements
+from reports.stats.ordering import by_direction
+from reports.stats.populations import failures
 
 _COLUMNS = ["instance", "population", "problem", "direction", "solver", "guarantee", "proven"]
 _ALLOWED = "#e9e9e9"
@@ -31,7 +31,7 @@ _WIDTH, _LEFT, _ROW, _AXIS = 7.0, 1.72, 0.36, 0.5
 class _Headline(Chart):
     found: Sequence[Measurement] = ()
 
-    def figure(self, looks: Looks) -> Figure:
+    def figure(self, styles: Styles) -> Figure:
         """A row of panels for each unit: the colourings, then the selections."""
         kinds = [[each for each in self.found if bool(each.unit) == has] for has in (True, False)]
         kinds = [kind for kind in kinds if kind]
@@ -49,7 +49,7 @@ class _Headline(Chart):
         for panels, kind, rows in zip(grid, kinds, names, strict=True):
             for axes, direction in zip(panels, directions, strict=True):
                 for each in (each for each in kind if each.direction == direction):
-                    _draw(axes, each, rows.index((each.problem, each.solver)), looks, top)
+                    _draw(axes, each, rows.index((each.problem, each.solver)), styles, top)
                     if not self.population:
                         _name_population(axes, each, rows.index((each.problem, each.solver)))
                 _scale(axes, top, [": ".join(row) for row in rows], axes is panels[0])
@@ -79,6 +79,7 @@ class _Headline(Chart):
 
 
 def headline_charts(results: pd.DataFrame) -> Iterator[Chart]:
+    """The one figure, if the run has any of the report's algorithms."""
     found = [each for each in measurements(results) if each.rows.low.notna().any()]
     if found:
         parts = [
@@ -111,21 +112,21 @@ def _rounded_bound(each: Measurement) -> float:
     return float((np.ceil(_bound(each) * loads - 1e-9) / loads).max())
 
 
-def _draw(axes: Axes, each: Measurement, line: int, looks: Looks, top: float) -> None:
+def _draw(axes: Axes, each: Measurement, line: int, styles: Styles, top: float) -> None:
     bound, rounded, rows = _bound(each), _rounded_bound(each), each.rows
     axes.barh(line, bound - 1, 0.72, 1, color=_ALLOWED, lw=0, zorder=1)
     axes.barh(line, rounded - bound, 0.72, bound, zorder=1, **_ROUNDING)
     axes.vlines(rounded, line - 0.36, line + 0.36, zorder=3, **_BOUND)
     label = each.bound.partition(" (")[0]
     axes.text(1.08 * rounded, line, label, va="center", size=8, color=_BOUND["color"])
-    look = looks[each.solver]
+    style = styles[each.solver]
     high = rows.high.clip(upper=top)
     points(
         axes,
         high,
         spread(line, len(rows), 0.26),
         rows.proven | bool(each.unit),
-        Look(look.color, "o"),
+        SolverStyle(style.color, "o"),
     )
     axes.plot(min(rows.high.mean(skipna=False), top), line, **MEAN)
     if len(each.witnesses):

@@ -1,7 +1,6 @@
 """Quality against time, performance profiles, and cactus plots of the exact solvers."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,15 +10,16 @@ from matplotlib.ticker import MaxNLocator
 from reports.figures.chart import Chart, Panel
 from reports.figures.ratios import draw_means
 from reports.figures.style import Which, log_axis, ratio_axis, ratio_top
-from reports.means import mean_ratios
-from reports.ordering import by_problem, by_solver
-from reports.populations import Compared, main_population, on_common_instances, widely_tried
 from reports.rows import WITNESSES
+from reports.stats.means import mean_ratios
+from reports.stats.ordering import by_problem, by_solver
+from reports.stats.populations import Compared, main_population, on_common_instances, widely_tried
 
 _LEAST_SECONDS = 1e-5
 
 
 def performance_charts(results: pd.DataFrame) -> Iterator[Chart]:
+    """Up to three for each problem."""
     for problem, everything in by_problem(results):
         main = main_population(everything)
         if len(main.rows):
@@ -32,28 +32,28 @@ def performance_charts(results: pd.DataFrame) -> Iterator[Chart]:
                 _quality_against_time,
                 population=main.label,
             )
-        rivals = on_common_instances(widely_tried(main.tried[~main.tried.exact]))
-        if rivals.solver.nunique() > 1:
-            best = rivals.groupby("instance").objective.transform(
+        others = on_common_instances(widely_tried(main.tried[~main.tried.exact]))
+        if others.solver.nunique() > 1:
+            best = others.groupby("instance").objective.transform(
                 "max" if problem.maximises else "min"
             )
-            factor = (best / rivals.objective) ** (1 if problem.maximises else -1)
-            factor = factor.mask(rivals.objective == best, 1).fillna(np.inf)
+            factor = (best / others.objective) ** (1 if problem.maximises else -1)
+            factor = factor.mask(others.objective == best, 1).fillna(np.inf)
             yield Chart(
                 f"profile-{problem}",
                 problem,
                 f"{problem}: performance profile",
                 "The share of the instances on which a solver is within a factor of the best of "
                 "these solvers. Higher is better; a failure is within no factor.",
-                rivals[["instance", "population", "direction", "solver"]].assign(factor=factor),
+                others[["instance", "population", "direction", "solver"]].assign(factor=factor),
                 _profile,
-                population=Compared(main.population, rivals, rivals).label,
+                population=Compared(main.population, others, others).label,
             )
         exact = everything[everything.exact]
         # Where the most of them ran, since that is where they can be compared.
         most = exact.groupby("population").solver.transform("nunique")
-        contest = main_population(exact[most == most[exact.population != WITNESSES].max()])
-        tried = on_common_instances(contest.tried)
+        shared = main_population(exact[most == most[exact.population != WITNESSES].max()])
+        tried = on_common_instances(shared.tried)
         if len(proofs := tried[tried.status == "optimal"].sort_values("seconds")):
             count = proofs.groupby(["direction", "solver"]).cumcount() + 1
             yield Chart(
@@ -66,7 +66,7 @@ def performance_charts(results: pd.DataFrame) -> Iterator[Chart]:
                     proofs=count
                 ),
                 _cactus,
-                population=Compared(contest.population, tried, tried).label,
+                population=Compared(shared.population, tried, tried).label,
             )
 
 
@@ -87,14 +87,14 @@ def _quality_against_time(panel: Panel) -> None:
 def _profile(panel: Panel) -> None:
     top, _ = ratio_top(panel.data[np.isfinite(panel.data.factor)], "factor")
     for solver, rows in by_solver(panel.rows):
-        look = panel.looks[solver]
+        style = panel.styles[solver]
         # Failures and a last point lie off the axis, so that every curve runs to its edge.
         factors = np.append(np.sort(rows.factor.clip(upper=100 * top)), 100 * top)
         shares = np.minimum(np.arange(1, len(factors) + 1) / len(rows), 1)
         last_of_value = np.append(np.diff(factors) > 0, True)
         x, y = factors[last_of_value], shares[last_of_value]
         panel.axes.step(
-            x, y, where="post", color=look.color, marker=look.marker, ms=4, markevery=[0]
+            x, y, where="post", color=style.color, marker=style.marker, ms=4, markevery=[0]
         )
     ratio_axis(panel.axes, "x", top)
     panel.axes.set(ylim=(-0.03, 1.03), xlabel="factor from the best", ylabel="share of instances")
@@ -102,12 +102,17 @@ def _profile(panel: Panel) -> None:
 
 def _cactus(panel: Panel) -> None:
     rows = panel.rows.assign(seconds=panel.rows.seconds.clip(lower=_LEAST_SECONDS))
-    for solver, own in by_solver(rows):
-        look = panel.looks[solver]
-        marks: dict[str, Any] = {"marker": look.marker, "ms": 5, "markevery": [len(own) - 1]}
-        sns.lineplot(
-            own, x="proofs", y="seconds", color=look.color, estimator=None, ax=panel.axes, **marks
-        )
+    colors = {name: style.color for name, style in panel.styles.items()}
+    sns.lineplot(
+        rows,
+        x="proofs",
+        y="seconds",
+        hue="solver",
+        palette=colors,
+        marker=".",
+        legend=False,
+        ax=panel.axes,
+    )
     _seconds_axis(panel, "y", panel.data.seconds)
     panel.axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
     panel.axes.set(

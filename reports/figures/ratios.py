@@ -7,13 +7,12 @@ import numpy as np
 import pandas as pd
 
 from reports.figures.chart import MEAN, WITNESS, Chart, Panel, key, label_rows, note, points, spread
+from reports.figures.palette import SolverStyle
 from reports.figures.style import GREY, Which, log_axis, ratio_axis, ratio_top
-from reports.means import mean_ratios
-from reports.ordering import by_direction, by_problem, by_solver
-from reports.palette import Look
-from reports.populations import Compared, by_population, compared, main_population
 from reports.rows import WITNESSES
-from reports.wording import failures
+from reports.stats.means import mean_ratios
+from reports.stats.ordering import by_direction, by_problem, by_solver
+from reports.stats.populations import Compared, by_population, compared, failures, main_population
 
 _COLUMNS = [
     "instance", "family", "population", "direction", "solver", "calls", "ratio_low", "ratio_high",
@@ -22,10 +21,11 @@ _COLUMNS = [
 _SIZE_KEYS = ["direction", "solver", "population", "octave"]
 _UNPROVEN = "A hollow mark is the most that an unproven ratio can be."
 _RATIO = "ratio to the optimum"
-_OTHER = Look("#bbbbbb", "o")
+_OTHER = SolverStyle("#bbbbbb", "o")
 
 
 def ratio_charts(results: pd.DataFrame) -> Iterator[Chart]:
+    """Up to three for each problem."""
     for problem, tried in by_problem(results[~results.exact]):
         main, rows = main_population(tried), tried[tried.ratio_low.notna()]
         if len(rows):
@@ -105,15 +105,15 @@ def draw_means(
     panel: Panel, means: pd.DataFrame, across: pd.Series, along: Which, top: float
 ) -> None:
     """One solver's means with their intervals, on a ratio axis that runs `along`."""
-    look = panel.looks[means.solver.iloc[0]]
+    style = panel.styles[means.solver.iloc[0]]
     low = means.interval_low.fillna(means.ratio_low).clip(upper=top)
     high = means.interval_high.fillna(means.ratio_high).clip(upper=top)
     (panel.axes.hlines if along == "x" else panel.axes.vlines)(
-        across, low, high, look.color, lw=1.3, zorder=4
+        across, low, high, style.color, lw=1.3, zorder=4
     )
     mean = means.ratio_high.clip(upper=top)
     x, y = (mean, across) if along == "x" else (across, mean)
-    points(panel.axes, x, y, means.proven, look, strong=True)
+    points(panel.axes, x, y, means.proven, style, strong=True)
 
 
 def _guarantees(rows: pd.DataFrame) -> list[tuple[float, str]]:
@@ -128,7 +128,7 @@ def _guarantee_lines(panel: Panel, rows: pd.DataFrame, along: Which) -> None:
     axes = panel.axes
     for place, (ratio, label) in enumerate(_guarantees(rows)):
         owners = rows.solver[rows.guarantee_ratio == ratio].unique()
-        color = panel.looks[owners[0]].color if len(owners) == 1 else GREY
+        color = panel.styles[owners[0]].color if len(owners) == 1 else GREY
         (axes.axvline if along == "x" else axes.axhline)(ratio, color=color, ls="--", lw=0.9)
         turn = 0.03 + 0.25 * (place % 4)
         if along == "x":
@@ -154,10 +154,10 @@ def _scale(panel: Panel, data: pd.DataFrame, along: Which) -> float:
 def _distribution(panel: Panel) -> None:
     axes, top = panel.axes, _scale(panel, panel.data, "x")
     for solver, part in by_solver(panel.rows):
-        line, look = panel.solvers.index(solver), panel.looks[solver]
+        line, own = panel.solvers.index(solver), panel.styles[solver]
         low, high = part.ratio_low.clip(upper=top), part.ratio_high.clip(upper=top)
         y, is_witness = spread(line, len(part)), part.population == WITNESSES
-        for chosen, style in ((~part.in_mean & ~is_witness, _OTHER), (part.in_mean, look)):
+        for chosen, style in ((~part.in_mean & ~is_witness, _OTHER), (part.in_mean, own)):
             open_ = chosen & ~part.proven
             axes.hlines(
                 y[open_], low[open_], high[open_], style.color, lw=0.6, rasterized=len(y) > 3000
@@ -192,12 +192,12 @@ def _against_size(by_size: pd.DataFrame, panel: Panel) -> None:
     log_axis(axes, "x", calls.min() / 1.4, calls.max() * 1.4)
     top = _scale(panel, panel.data, "y")
     for solver, part in by_solver(panel.rows):
-        look = panel.looks[solver]
-        points(axes, part.calls, part.ratio_high.clip(upper=top), part.proven, look, faint=True)
+        style = panel.styles[solver]
+        points(axes, part.calls, part.ratio_high.clip(upper=top), part.proven, style, faint=True)
         means = by_size[(by_size.solver == solver) & (by_size.direction == part.direction.iloc[0])]
         if len(means):
             x = means.median_calls
-            axes.plot(x, means.ratio_high.clip(upper=top), color=look.color, lw=1.1, zorder=4)
+            axes.plot(x, means.ratio_high.clip(upper=top), color=style.color, lw=1.1, zorder=4)
             draw_means(panel, means, x, "y", top)
     _guarantee_lines(panel, panel.rows, "y")
     axes.set(xlabel="calls", ylabel=_RATIO)

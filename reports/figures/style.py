@@ -1,4 +1,4 @@
-"""The look and the scales that all figures share."""
+"""The style and the scales that all figures share."""
 
 import warnings
 from collections.abc import Iterator
@@ -32,6 +32,7 @@ _RATIO_TICKS = (1, 2, 4, 8, 1.5, 1.25, 1.1, 3, 20, 100, 1000, 10**4, 10**6, 6, 5
 
 @contextmanager
 def themed(font: str = FONT) -> Iterator[None]:
+    """Figures that are made and saved inside get the shared look."""
     with mpl.rc_context({**_THEME, "font.family": [font, FONT]}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # drawn as a box
         yield

@@ -6,14 +6,15 @@ import pandas as pd
 
 from reports.figures.chart import Chart, Panel, points
 from reports.figures.style import log_axis, ratio_axis, ratio_top
-from reports.means import mean_ratios
-from reports.ordering import by_problem, by_solver
-from reports.populations import main_population
+from reports.stats.means import mean_ratios
+from reports.stats.ordering import by_problem, by_solver
+from reports.stats.populations import main_population
 
 _KEY = ["instance", "solver"]
 
 
 def trend_charts(common: pd.DataFrame) -> Iterator[Chart]:
+    """Two for each problem, on its main population."""
     for problem, rows in by_problem(common):
         # A row counts as solved only if every run solved it, so a failure moves no mean.
         always = rows.groupby(["instance", "solver"]).objective.transform("count")
@@ -45,9 +46,9 @@ def _times(panel: Panel) -> None:
 
 def _lines(panel: Panel, values: "pd.Series[float]", label: str) -> None:
     for solver, rows in by_solver(panel.rows):
-        look = panel.looks[solver]
-        panel.axes.plot(rows.place, values[rows.index], color=look.color, lw=1.1)
-        points(panel.axes, rows.place, values[rows.index], rows.proven, look, strong=True)
+        style = panel.styles[solver]
+        panel.axes.plot(rows.place, values[rows.index], color=style.color, lw=1.1)
+        points(panel.axes, rows.place, values[rows.index], rows.proven, style, strong=True)
     runs = panel.data.drop_duplicates("place").sort_values("place")
     shown = runs.iloc[:: -(-len(runs) // 4)]
     panel.axes.set_xticks(shown.place, shown.run.str.slice(5, 16).str.replace("T", "\n"))

@@ -12,14 +12,14 @@ import pandas as pd
 
 from reports.drawing.rendering import scene_svg
 from reports.drawing.scene import scene_of
-from reports.figures.chart import Chart, Looks
-from reports.headline import exact_line, findings_line
-from reports.ordering import LEADING, by_direction, by_problem, by_solver
+from reports.figures.chart import Chart, Styles
 from reports.page.table_data import table_data
-from reports.summary import algorithm_table, overview_table
-from reports.table import Table
-from reports.theorems import refuted_theorems
-from reports.wording import span
+from reports.stats.ordering import LEADING, by_direction, by_problem, by_solver
+from reports.tables.headline import exact_line, findings_line
+from reports.tables.summary import algorithm_table, overview_table
+from reports.tables.table import Table
+from reports.tables.theorems import refuted_theorems
+from reports.tables.wording import span
 from solvers.model import Instance, Problem, Solution
 
 _MOST_FINDINGS = 50
@@ -44,9 +44,11 @@ def page_text(
     results: pd.DataFrame,
     tables: Mapping[str, Table],
     charts: Sequence[Chart],
-    looks: Looks,
+    styles: Styles,
     figures: Path,
 ) -> str:
+    """The whole page, with the pictures from the folder `figures` embedded."""
+
     def pictures(problem: str) -> list[tuple[Chart, str]]:
         own = (chart for chart in charts if chart.problem == problem)
         return [
@@ -71,7 +73,7 @@ def page_text(
         if set(LEADING) & set(results.problem)
         else set(results.problem),
         tables=tables,
-        looks=looks,
+        styles=styles,
         finding_count=len(findings),
         findings=[(row, _replay(run, row)) for _, row in findings.head(_MOST_FINDINGS).iterrows()],
         problems=[

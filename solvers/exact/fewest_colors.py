@@ -6,14 +6,14 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import count, islice
 
-from solvers.contract import Answer, Bound, Request
-from solvers.exact.cliques import growing_cliques
-from solvers.exact.cpsat import cpsat_engine
-from solvers.exact.fractional import fractional_bounds
-from solvers.exact.linear import OutOfBudgetError
-from solvers.exact.proving import prove
-from solvers.search.board import Board
-from solvers.search.coloring import ColorSearch
+from solvers.core.contract import Answer, Bound, Request
+from solvers.exact.bounds.cliques import growing_cliques
+from solvers.exact.bounds.fractional import fractional_bounds
+from solvers.exact.engines.cpsat import cpsat_engine
+from solvers.exact.engines.proving import prove
+from solvers.exact.models.linear import OutOfBudgetError
+from solvers.heuristics.search_space import SearchSpace
+from solvers.heuristics.tabu_search import ColorSearch
 
 # Colours times legs. CP-SAT gets a turn once a round's effort has grown to match this size.
 _MODEL_SIZE_PER_EFFORT = 1500
@@ -22,31 +22,31 @@ _MODEL_SIZE_PER_EFFORT = 1500
 def fewest_colors(request: Request, start: Answer) -> Answer:
     """Cheap steps first, then all of them in turns of growing effort.
 
-    Effort is counted in steps and not in seconds, so a proven result is the same on any machine.
+    CpuUsage is counted in steps and not in seconds, so a proven result is the same on any machine.
     """
-    if (board := Board.within_budget(request)) is None:
+    if (space := SearchSpace.within_budget(request)) is None:
         return start
-    race = _Race(board, start)
+    gap = _Gap(space, start)
     with suppress(OutOfBudgetError):
-        race.search.run(race.bound, patience=3)
-        race.raise_by_cliques()
+        gap.search.run(gap.bound, patience=3)
+        gap.raise_by_cliques()
         fractional = None
         for effort in (2**turn for turn in count()):
-            race.search.run(race.bound, patience=10 * effort)
-            if race.is_over:
+            gap.search.run(gap.bound, patience=10 * effort)
+            if gap.is_over:
                 break
-            fractional = fractional or fractional_bounds(request, race.search.best, race.bound)
-            race.raise_to(islice(fractional, 40 * effort), "fractional")
+            fractional = fractional or fractional_bounds(request, gap.search.best, gap.bound)
+            gap.raise_to(islice(fractional, 40 * effort), "fractional")
             if effort > 1:
-                race.raise_by_cliques()
-            race.try_cpsat(effort)
-    return race.answer
+                gap.raise_by_cliques()
+            gap.try_cpsat(effort)
+    return gap.answer
 
 
-class _Race:
-    def __init__(self, board: Board, start: Answer) -> None:
-        self.search, self._bound = ColorSearch(board, start), start.bound
-        self._board, self._request = board, board.request
+class _Gap:
+    def __init__(self, space: SearchSpace, start: Answer) -> None:
+        self.search, self._bound = ColorSearch(space, start), start.bound
+        self._space, self._request = space, space.request
 
     @property
     def bound(self) -> int:
@@ -66,7 +66,7 @@ class _Race:
                 self._bound = Bound(Fraction(bound), source)
 
     def raise_by_cliques(self) -> None:
-        self.raise_to(map(len, growing_cliques(self._board, self.search.pressure)), "clique")
+        self.raise_to(map(len, growing_cliques(self._space, self.search.pressure)), "clique")
 
     def try_cpsat(self, effort: int) -> None:
         size = self.search.color_count * len(self._request.instance.legs)
@@ -75,4 +75,4 @@ class _Race:
         answer = prove(self._request, cpsat_engine(work=0.2 * effort), self.answer)
         self._bound = answer.bound
         if self._request.objective(answer) < self.search.color_count:
-            self.search = ColorSearch(self._board, answer)
+            self.search = ColorSearch(self._space, answer)

@@ -2,15 +2,15 @@
 
 from collections.abc import Callable
 
-from solvers.contract import Answer, Request, Solver
-from solvers.exact.cpsat import CPSAT
+from solvers.core.contract import Answer, Request, Solver
+from solvers.exact.bounds.least_load import least_load
+from solvers.exact.engines.cpsat import CPSAT
+from solvers.exact.engines.proving import prove
 from solvers.exact.fewest_colors import fewest_colors
 from solvers.exact.heaviest_selection import heaviest_selection
-from solvers.exact.least_load import least_load
-from solvers.exact.proving import prove
+from solvers.heuristics.warm_start import colored_packing, greedy_start, is_proven
 from solvers.model import Problem
 from solvers.model.problem import COLORING, RECOVERY, SELECTION
-from solvers.start import colored_packing, greedy_start, is_proven
 
 _CLOSERS: dict[Problem, Callable[[Request, Answer], Answer]] = {
     **dict.fromkeys((Problem.PP, *RECOVERY), lambda request, start: prove(request, CPSAT, start)),
@@ -20,6 +20,10 @@ _CLOSERS: dict[Problem, Callable[[Request, Answer], Answer]] = {
 
 
 def exact(request: Request) -> Answer:
+    """An optimum with its proof or, at the deadline, the best solution and a sound bound.
+
+    All problems but `pp` and undirected recovery are NP-hard, so it can take exponential time.
+    """
     if request.problem is Problem.PP:
         start = least_load(request)
     elif request.problem is Problem.PC:

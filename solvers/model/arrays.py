@@ -43,6 +43,7 @@ class Ragged:
 
     @classmethod
     def from_rows(cls, rows: Sequence[Sequence[int]]) -> Self:
+        """From Python lists."""
         values = np.fromiter(chain.from_iterable(rows), np.int64)
         return cls(offsets_of([len(row) for row in rows]), values)
 
@@ -64,6 +65,7 @@ class Ragged:
 
     @property
     def lengths(self) -> Ints:
+        """Of each row."""
         return self.offsets[1:] - self.offsets[:-1]
 
     @property

@@ -17,7 +17,11 @@ _LARGEST_COUNT = 2**31
 
 @dataclass(frozen=True, slots=True)
 class Call:
-    """A connection request. Given-route problems need `path`; recovery also reads `color`."""
+    """A connection request. Given-route problems need `path`; recovery also reads `color`.
+
+    >>> Call("Bern", "Chur", weight=2.5, path=["Bern", "Zürich", "Chur"]).target
+    'Chur'
+    """
 
     source: NodeName
     target: NodeName
@@ -27,6 +31,7 @@ class Call:
 
 
 def whole_number(value: object, least: int) -> int:
+    """`value` as an integer from `least` up, or an InputError."""
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     if isinstance(value, Integral) and not isinstance(value, bool):
@@ -52,6 +57,7 @@ class CallTable:
 
     @classmethod
     def of(cls, network: Network, calls: Iterable[Call], bidirected: bool) -> Self:
+        """Check the calls against the network, and number their nodes."""
         sources: list[int] = []
         targets: list[int] = []
         weights: list[int | Fraction] = []

@@ -6,7 +6,15 @@ from difflib import get_close_matches
 
 
 class InputError(ValueError):
-    """Bad input. The message reads "file: place: what is wrong; the cure"."""
+    """Bad input. The message reads "file: place: what is wrong; the cure".
+
+    >>> from solvers import Network
+    >>> try:
+    ...     Network([("a", "a")])
+    ... except InputError as error:
+    ...     print(str(error).partition(":")[0])
+    links[0]
+    """
 
 
 @contextmanager

@@ -22,7 +22,15 @@ DIRECTIONS = ("undirected", "bidirected")
 
 
 class Instance:
-    """Checks itself on construction and raises InputError. `known` maps problems to optima."""
+    """A network with its calls. It checks itself on construction, and raises InputError.
+
+    `faults` are links, `wavelengths` is the W of selections, and `known` maps problems to optima.
+
+    >>> ring = Network([("a", "b"), ("b", "c"), ("c", "a")])
+    >>> instance = Instance(ring, [Call("a", "c")], "bidirected", wavelengths=4)
+    >>> instance.calls[0].source, instance.bidirected
+    ('a', True)
+    """
 
     def __init__(
         self,
@@ -55,6 +63,7 @@ class Instance:
 
     @property
     def faults(self) -> list[tuple[str, str]]:
+        """The faulty links, by their nodes' names."""
         nodes = self.network.nodes
         return [(nodes[a], nodes[b]) for a, b in self.network.ends[self.faulty_links].tolist()]
 
@@ -68,6 +77,7 @@ class Instance:
         return self.calls.weights if problem.weighted else Weights.ones(len(self.calls))
 
     def routing(self, sides: Ints) -> Routing:
+        """The routes that take these sides."""
         return Routing(self.legs, sides, self.bidirected)
 
     def given_routing(self) -> Routing:
@@ -75,6 +85,7 @@ class Instance:
         return Routing(self.legs, self.given_sides, self.bidirected, self.calls.paths)
 
     def given_or_shortest_paths(self) -> Ragged:
+        """Each call's nodes: its own path, if it has one."""
         return self.calls.paths.filled_from(self.routing(self.legs.shortest_sides()).paths)
 
     def without_answers(self) -> "Instance":

@@ -34,6 +34,7 @@ class Legs:
 
     @classmethod
     def between(cls, network: Network, sources: Ints, targets: Ints) -> Self:
+        """The legs of calls with these ends."""
         tops = network.blocks.values[network.blocks.offsets[:-1]]
         found = _legs(sources, targets, network.home_block, network.home_position, tops, MOST_HOPS)
         refuse_long_paths(int(found[0].max()))
@@ -44,26 +45,32 @@ class Legs:
 
     @property
     def call_count(self) -> int:
+        """Of the calls that these legs belong to."""
         return len(self.offsets) - 1
 
     @cached_property
     def of_call(self) -> Ragged:
+        """Each call's legs."""
         return Ragged(self.offsets, np.arange(len(self)))
 
     @cached_property
     def of_block(self) -> Ragged:
+        """The legs across each block."""
         return Ragged.grouped(self.block, np.arange(len(self)), len(self.network.blocks))
 
     @cached_property
     def call(self) -> Ints:
+        """Each leg's call."""
         return self.of_call.owners
 
     @property
     def size(self) -> Ints:
+        """The nodes of each leg's block."""
         return self.network.block_sizes[self.block]
 
     @property
     def on_ring(self) -> Bools:
+        """For each leg: is its block a ring, and not a bridge?"""
         return self.size > 2
 
     def lengths(self, sides: Ints) -> Ints:
@@ -87,6 +94,7 @@ class Legs:
 
 
 def refuse_long_paths(hops: int) -> None:
+    """Raises InputError if so many links on all paths together pass the limit."""
     if hops > MOST_HOPS:
         raise InputError(
             f"calls: their paths together pass the limit of {MOST_HOPS:,} links; "

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 
 from solvers.model.arrays import Ints, freeze, ints
+from solvers.model.dfs import depth_first_search, find_blocks
 from solvers.model.errors import InputError, listed, shown
 from solvers.model.limits import MOST_NODES
-from solvers.model.search import depth_first_search, find_blocks
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -42,6 +42,10 @@ class MeshError(InputError):
 
 class Network:
     """A network of rings and bridges, given by its links.
+
+    >>> network = Network([("a", "b"), ("b", "c"), ("c", "a"), ("c", "d")])
+    >>> network.nodes, network.ring_count, network.bridge_count
+    (('a', 'b', 'c', 'd'), 1, 1)
 
     Nodes are numbered as they first appear, and node 0 is the root. A block's nodes take the
     *positions* 0, 1, ... in search order, position 0 being nearest the root. The *slot*
@@ -73,7 +77,12 @@ class Network:
 
     @classmethod
     def from_networkx(cls, graph: "nx.Graph[Any]") -> Self:
-        """Nodes are named by their text. Parallel and opposite edges are one link."""
+        """Nodes are named by their text. Parallel and opposite edges are one link.
+
+        >>> import networkx as nx
+        >>> Network.from_networkx(nx.cycle_graph(3)).nodes
+        ('0', '1', '2')
+        """
         names = {node: clean_name(str(node)) for node in graph}
         if len(set(names.values())) < len(names):
             twice = Counter(names.values()).most_common(1)[0][0]
@@ -87,39 +96,48 @@ class Network:
 
     @property
     def links(self) -> list[tuple[str, str]]:
+        """As pairs of names, in their given order."""
         return [(self.nodes[a], self.nodes[b]) for a, b in self.ends.tolist()]
 
     @property
     def slot_count(self) -> int:
+        """The links, and one more for each bridge."""
         return len(self.slot_link)
 
     @cached_property
     def block_sizes(self) -> Ints:
+        """The nodes of each block."""
         return self.blocks.lengths
 
     @property
     def ring_count(self) -> int:
+        """The blocks of three nodes or more."""
         return int(np.count_nonzero(self.block_sizes > 2))
 
     @property
     def bridge_count(self) -> int:
+        """The links that lie on no ring."""
         return len(self.blocks) - self.ring_count
 
     @cached_property
     def link_slot(self) -> Ints:
+        """Each link's slot."""
         slots = np.flatnonzero(self.slot_link >= 0)
         return ints(slots[np.argsort(self.slot_link[slots])])
 
     def node_id(self, name: object) -> int:
+        """A node's number, or an InputError that suggests a name."""
         text = node_name(name)
         if text not in self.node_ids:
             raise InputError(f"unknown node {shown(text)}; name a node that appears in the links")
         return self.node_ids[text]
 
     def link_between(self, a: int, b: int) -> int | None:
+        """The number of the link between two nodes, if there is one."""
         return self._link_of_pair.get((min(a, b), max(a, b)))
 
     def to_networkx(self) -> "nx.Graph[str]":
+        """An undirected graph on the nodes' names."""
         import networkx as nx
 
         return nx.Graph(self.links)

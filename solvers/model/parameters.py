@@ -51,6 +51,7 @@ class Parameter:
 
 
 def find_parameter(parameters: Sequence[Parameter], name: str) -> Parameter:
+    """By name, or an InputError that suggests one."""
     for parameter in parameters:
         if parameter.name == name:
             return parameter

@@ -6,6 +6,8 @@ from solvers.model.errors import unknown
 
 
 class Problem(StrEnum):
+    """By the report's abbreviation, in lower case."""
+
     PP = "pp"
     PC = "pc"
     PCWPP = "pcwpp"
@@ -18,6 +20,7 @@ class Problem(StrEnum):
 
     @classmethod
     def named(cls, name: str) -> "Problem":
+        """In any case, or an InputError that suggests a name."""
         try:
             return cls(name.strip().lower())
         except ValueError:
@@ -25,26 +28,32 @@ class Problem(StrEnum):
 
     @property
     def goal(self) -> str:
+        """In words."""
         return _GOALS[self]
 
     @property
     def colors_all(self) -> bool:
+        """Is every call to be coloured, with the fewest colours?"""
         return self in COLORING
 
     @property
     def maximises(self) -> bool:
+        """Is the objective the number or weight of the calls served?"""
         return self in SELECTION or self in RECOVERY
 
     @property
     def weighted(self) -> bool:
+        """Do the calls' weights count?"""
         return self in (Problem.MWEDP, Problem.MWEDPWPP, Problem.OWR)
 
     @property
     def keeps_paths(self) -> bool:
+        """Must each call take its given path?"""
         return self in (Problem.PCWPP, Problem.MEDPWPP, Problem.MWEDPWPP)
 
     @property
     def recovers(self) -> bool:
+        """Is it about the calls that survive faults?"""
         return self in RECOVERY
 
 

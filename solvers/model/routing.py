@@ -25,6 +25,7 @@ class Routing:
 
     @property
     def edge_count(self) -> int:
+        """Of the network, used or not."""
         return self.legs.network.slot_count * (2 if self.bidirected else 1)
 
     @cached_property
@@ -70,6 +71,7 @@ class Routing:
 
     @cached_property
     def load(self) -> int:
+        """The most paths on one edge: the report's L."""
         return int(self.loads().max())
 
 

@@ -11,7 +11,11 @@ OPTIMAL, FEASIBLE = "optimal", "feasible"
 
 @dataclass(frozen=True, slots=True)
 class ServedCall:
-    """The call at `index` in the instance, with its path and, except in `pp`, its colour."""
+    """The call at `index` in the instance, with its path and, except in `pp`, its colour.
+
+    >>> ServedCall(0, ["a", "b", "c"], color=3)
+    ServedCall(index=0, path=['a', 'b', 'c'], color=3)
+    """
 
     index: int
     path: Sequence[str]
@@ -25,6 +29,9 @@ class Solution:
     A solution from outside may leave `objective` and `load` unclaimed, as None. `notes` counts
     what happened on the way, `method` says which of a solver's methods gave the answer, and
     `bound_source` what gave the bound. A solution file holds none of those three.
+
+    >>> Solution("medp", [ServedCall(0, ["a", "b"])]).status
+    'feasible'
     """
 
     problem: str

@@ -28,6 +28,7 @@ def exact_number(value: object) -> int | Fraction | None:
 
 
 def exact_weight(value: object) -> int | Fraction:
+    """A weight as the decimal that it was written as, or an InputError."""
     number = exact_number(value)
     if number is None or number <= 0:
         raise InputError(f"{shown(value)} is not a positive number; use a weight such as 1 or 2.5")
@@ -53,6 +54,7 @@ class Weights:
 
     @classmethod
     def of(cls, values: Sequence[int | Fraction]) -> Self:
+        """In the largest unit 1/n that makes them all whole."""
         scale = math.lcm(*{value.denominator for value in values})
         units = [int(value * scale) for value in values]
         dtype = np.int64 if sum(units) < _INT64_SAFE_TOTAL else object
@@ -60,6 +62,7 @@ class Weights:
 
     @classmethod
     def ones(cls, count: int) -> Self:
+        """For an unweighted problem."""
         return cls(np.ones(count, np.int64))
 
     def __getitem__(self, call: int) -> int | float:
@@ -67,4 +70,5 @@ class Weights:
         return units if self.unit == 1 else plain_number(units * self.unit)
 
     def total(self, calls: Bools | Ints | slice = slice(None)) -> Fraction:
+        """Of the chosen calls, or of all."""
         return int(self.units[calls].sum()) * self.unit

@@ -6,8 +6,8 @@ from fractions import Fraction
 from functools import partial
 from typing import TypeVar
 
-from solvers.contract import Request
-from solvers.guarantee import Basis, Limit
+from solvers.core.contract import Request
+from solvers.core.guarantee import Basis, Inequality
 from solvers.model.arrays import Ints
 from solvers.model.instance import DIRECTIONS
 from solvers.model.parameters import Parameter
@@ -30,12 +30,12 @@ FALLBACK = Parameter(
 
 @dataclass(frozen=True)
 class TreeColoring:
-    """`limit` bounds the colours by the load. `label` words it for a load of 2L*."""
+    """`inequality` bounds the colours by the load. `label` words it for a load of 2L*."""
 
     directions: Sequence[str]
     color: Callable[[Request, TreePaths, TreeLog], Ints]
     label: str
-    limit: Limit
+    inequality: Inequality
 
 
 @dataclass(frozen=True)
@@ -48,6 +48,7 @@ class TreeSelection:
 
 
 def falls_back(request: Request) -> bool:
+    """Is the greedy colouring tried as well?"""
     return bool(request.options[FALLBACK.name] == "greedy")
 
 
@@ -66,15 +67,15 @@ def _round(request: Request, tree: TreePaths, calls: Ints, log: TreeLog) -> Ints
 
 # Strongest first.
 COLORINGS = {
-    "shannon": TreeColoring(["undirected"], _color, "3L*", Limit(Basis.LOAD, Fraction(3, 2))),
+    "shannon": TreeColoring(["undirected"], _color, "3L*", Inequality(Basis.LOAD, Fraction(3, 2))),
     "five-thirds": TreeColoring(
-        ["bidirected"], _color, "⌈10L*/3⌉", Limit.rounded_up(Basis.LOAD, Fraction(5, 3))
+        ["bidirected"], _color, "⌈10L*/3⌉", Inequality.rounded_up(Basis.LOAD, Fraction(5, 3))
     ),
     "greedy": TreeColoring(
         DIRECTIONS,
         lambda request, tree, log: color_top_down(tree),
         "4L*−1",
-        Limit(Basis.LOAD, Fraction(2), Fraction(-1)),
+        Inequality(Basis.LOAD, Fraction(2), Fraction(-1)),
     ),
 }
 SELECTIONS = {
@@ -95,6 +96,7 @@ Algorithm = TypeVar("Algorithm", TreeColoring, TreeSelection)
 
 
 def tree_parameter(*names: str) -> Parameter:
+    """The option `tree`, with these choices."""
     explanation = "the tree algorithm; best is the one with the strongest guarantee"
     return Parameter("tree", _BEST, explanation, choices=list(dict.fromkeys([_BEST, *names])))
 
@@ -116,7 +118,8 @@ def _chosen_name(algorithms: Mapping[str, Algorithm], request: Request) -> str:
     return _fitting(algorithms, request)[0] if name == _BEST else name
 
 
-def misfit(algorithms: Mapping[str, Algorithm], request: Request) -> str | None:
+def unsupported_reason(algorithms: Mapping[str, Algorithm], request: Request) -> str | None:
+    """Why the `tree` option does not suit the request, if it does not."""
     name, names = request.options["tree"], _fitting(algorithms, request)
     if name == _BEST or name in names:
         return None

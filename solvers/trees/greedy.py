@@ -6,10 +6,10 @@ the at most two edges of p at p's top.
 
 import numpy as np
 
-from solvers.coloring.smallest_free import smallest_free_colors
+from solvers.greedy.local_ratio import select_in_two_phases
+from solvers.greedy.smallest_free import smallest_free_colors
 from solvers.model.arrays import Ints, ints
 from solvers.model.weights import Weights
-from solvers.selection.two_phase import select_in_two_phases
 from solvers.trees.tree import TreePaths
 
 

@@ -15,15 +15,15 @@ from solvers.model.arrays import Ints, ints
 from solvers.model.weights import Weights
 from solvers.trees.tree import TreePaths
 
-Pair = tuple[int, int]
+Ends = tuple[int, int]
 
 
-class _Contest:
+class _NodeMatching:
     """The paths with one top, as edges between the children that they descend into."""
 
     def __init__(self) -> None:
         self.graph: nx.Graph[int] = nx.Graph()
-        self._without: dict[int, set[Pair]] = {}
+        self._without: dict[int, set[Ends]] = {}
 
     def enter(self, children: list[int], call: int, gain: int) -> None:
         # A path that ends at the top pairs its child with a twin that no other child can take.
@@ -36,18 +36,18 @@ class _Contest:
             return 0
         return self._gain(self._best) - self._gain(self._matching(child))
 
-    def winners(self, taken_child: int | None) -> list[int]:
+    def chosen_calls(self, taken_child: int | None) -> list[int]:
         return [self.graph.edges[pair]["call"] for pair in self._matching(taken_child)]
 
     @cached_property
-    def _best(self) -> set[Pair]:
+    def _best(self) -> set[Ends]:
         return {pair for part in nx.connected_components(self.graph) for pair in self._solve(part)}
 
     @cached_property
     def _matched(self) -> set[int]:
         return {child for pair in self._best for child in pair}
 
-    def _matching(self, without: int | None) -> set[Pair]:
+    def _matching(self, without: int | None) -> set[Ends]:
         if without is None or without not in self._matched:
             return self._best
         if without not in self._without:
@@ -56,14 +56,14 @@ class _Contest:
             self._without[without] = elsewhere | self._solve(part - {without})
         return self._without[without]
 
-    def _solve(self, children: set[int]) -> set[Pair]:
+    def _solve(self, children: set[int]) -> set[Ends]:
         # networkx computes in integers when all weights are Python integers.
         part: nx.Graph[int] = nx.Graph()
         edges = self.graph.edges(sorted(children), data=True)
         part.add_edges_from(edge for edge in edges if edge[1] in children)
         return set(nx.max_weight_matching(part))
 
-    def _gain(self, matching: set[Pair]) -> int:
+    def _gain(self, matching: set[Ends]) -> int:
         return sum(self.graph.edges[pair]["weight"] for pair in matching)
 
 
@@ -80,7 +80,7 @@ def select_by_matching(tree: TreePaths, weights: Weights, calls: Ints) -> Ints:
         calls_at[path[turn]].append(call)
 
     top_down = sorted(calls_at, key=lambda node: int(search.preorder[node]))
-    contests: dict[int, _Contest] = defaultdict(_Contest)
+    contests: dict[int, _NodeMatching] = defaultdict(_NodeMatching)
     prices: dict[int, int] = {}
     for top in reversed(top_down):
         for call in calls_at[top]:
@@ -94,7 +94,7 @@ def select_by_matching(tree: TreePaths, weights: Weights, calls: Ints) -> Ints:
     selected: list[int] = []
     taken_child: dict[int, int] = {}
     for top in top_down:
-        for call in contests[top].winners(taken_child.get(top)):
+        for call in contests[top].chosen_calls(taken_child.get(top)):
             selected.append(call)
             for descent in descents[call]:
                 taken_child.update((parent[node], node) for node in descent[1:])

@@ -10,9 +10,10 @@ Edge = tuple[int, int]
 
 
 def color_by_shannon(tree: TreePaths) -> Ints:
-    """Top-down, the paths at a node are the edges of a multigraph on the node's links.
+    """At most ⌊3L/2⌋ colours, in time O(k(k + L)) for k paths at a node.
 
-    Its colours are then renamed to agree with the paths that come from the parent.
+    The bound is cited in Erlebach 2001, Section 1.2. Top-down, the paths at a node are the edges
+    of a multigraph on its links, whose colours are renamed to agree with those from the parent.
     """
     palette = 3 * tree.routing.load // 2
     colors = [-1] * len(tree)

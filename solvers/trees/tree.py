@@ -37,10 +37,12 @@ class TreePaths:
 
     @property
     def network(self) -> Network:
+        """The tree."""
         return self.routing.legs.network
 
     @cached_property
     def depths(self) -> Ints:
+        """Each node's distance from the root."""
         search = self.network.search
         depth, parent = [0] * len(search.parent), search.parent.tolist()
         for node in np.argsort(search.preorder)[1:].tolist():
@@ -49,6 +51,7 @@ class TreePaths:
 
     @cached_property
     def top_depths(self) -> Ints:
+        """The depth of each path's top."""
         paths = self.routing.paths
         return ints(np.minimum.reduceat(self.depths[paths.values], paths.offsets[:-1]))
 

@@ -12,8 +12,9 @@ from tests.support.runs import rows_of, suite_text
 DRIVER = """
 import json, resource, sys, time
 started = time.perf_counter()
-from bench import cli, export
-from bench.commands import run
+from bench import cli
+from bench.export import files as export
+from bench.cli.commands import run
 from bench.store import reading
 
 def export_only(folder):

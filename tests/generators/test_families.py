@@ -6,8 +6,8 @@ import pytest
 
 from generators import generate
 from generators.formats.instance_file import instance_lines, parse_instance
+from generators.real.zoo import zoo_networks
 from generators.registry import LOCATIONS, find_family
-from generators.zoo import zoo_networks
 from solvers import InputError
 from tests.support.instances import DIRECTIONS, path_edges
 

@@ -10,7 +10,21 @@ from contextlib import contextmanager, suppress
 
 import psutil
 
-from bench.fingerprint import PROJECT_ROOT
+from bench.core.fingerprint import PROJECT_ROOT
+
+# As the fixture no_figures, and with less patience for a scheduler that is gone.
+WITHOUT_FIGURES = """
+import sys
+from bench.core.start_up import loading_modules
+with loading_modules():
+    from bench.cli import main
+    from bench.cli.commands import report
+report.write_report = lambda *arguments: None
+if "--scheduler" in sys.argv:
+    from bench.workers import cluster
+    cluster._CONNECT_SECONDS = 3
+sys.exit(main())
+"""
 
 
 def environment(folder):
@@ -26,7 +40,7 @@ def start_bench(folder, *words, most_file_bytes=None):
         if most_file_bytes:
             resource.setrlimit(resource.RLIMIT_FSIZE, (most_file_bytes, most_file_bytes))
 
-    command = [sys.executable, "-m", "bench", *map(str, words)]
+    command = [sys.executable, "-c", WITHOUT_FIGURES, *map(str, words)]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     with subprocess.Popen(
         command, cwd=folder, env=environment(folder), preexec_fn=prepare, **pipes

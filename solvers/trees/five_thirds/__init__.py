@@ -14,8 +14,8 @@ from collections import Counter
 import numpy as np
 
 from solvers.model.arrays import Ints, ints
+from solvers.trees.five_thirds.exact_step import extend_exactly
 from solvers.trees.five_thirds.graph import NodeGraph
-from solvers.trees.five_thirds.last_resort import extend_exactly
 from solvers.trees.five_thirds.triplets import extend_by_triplets
 from solvers.trees.tree import HERE, TreePaths
 
@@ -23,7 +23,10 @@ ATTEMPTS = 6
 
 
 def color_five_thirds(tree: TreePaths, notes: Counter[str]) -> Ints:
-    """`notes` counts the nodes, the restarts and the exact steps."""
+    """At most ⌈5L/3⌉ colours, in polynomial time unless a node needs the exact step.
+
+    `notes` counts the nodes, the restarts and the exact steps.
+    """
     load, parent = tree.routing.load, tree.network.search.parent.tolist()
     colors = [-1] * len(tree)
     # Per node: the colours of the dummy paths that come from its parent, and that go there.
@@ -46,6 +49,7 @@ def color_five_thirds(tree: TreePaths, notes: Counter[str]) -> Ints:
 
 
 def extend(graph: NodeGraph, notes: Counter[str]) -> list[int]:
+    """The colours at one node: by triplets if some attempt works, and otherwise exactly."""
     notes.update({"tree nodes": 1, "restarts": 0, "exact steps": 0})
     for attempt in range(ATTEMPTS):
         colors = extend_by_triplets(graph, np.random.default_rng(attempt))

@@ -51,9 +51,11 @@ class NodeGraph:
                 self.at[vertex].append(edge)
 
     def stub_end(self, stub: int) -> int:
+        """The stub's vertex outside the parent's row."""
         return max(self.edges[stub])
 
     def child_row(self, vertex: int) -> int | None:
+        """None for the parent's vertices and the auxiliary ones."""
         return vertex // 2 if 0 < vertex // 2 < self.rows else None
 
     def accepts(self, colors: Sequence[int]) -> bool:

@@ -10,6 +10,8 @@ Place = tuple[int, int]
 
 @dataclass(frozen=True)
 class Triplet:
+    """Three matchings that are coloured together, with four colours."""
+
     places: list[Place]
     spares: int = 0
     may_waive: bool = False

@@ -9,7 +9,7 @@ _MOST_STEPS = 2000
 _ROW_COLORS = 4
 
 
-class Puzzle:
+class TripletSearch:
     """`banned` maps each palette colour, the fresh one first, to the ends of its stubs.
 
     A row is *special* if a stub with a colour off the palette ends in it: only there can a fifth
@@ -34,6 +34,7 @@ class Puzzle:
         self._critical.update(end for ends in banned.values() for end in ends)
 
     def solve(self) -> dict[int, int] | None:
+        """A colour for each uncoloured edge, or None if the search fails."""
         ends = [self._graph.edges[edge] for edge in self._edges]
         wider = self._critical.union(*(pair for pair in ends if self._critical.intersection(pair)))
         for critical in (self._critical, wider):

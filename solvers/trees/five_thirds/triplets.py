@@ -9,13 +9,13 @@ import numpy as np
 from solvers.trees.five_thirds.chains import Matching, strands_of
 from solvers.trees.five_thirds.graph import UNCOLORED, NodeGraph
 from solvers.trees.five_thirds.grouping import Triplet, group
-from solvers.trees.five_thirds.search import Puzzle
+from solvers.trees.five_thirds.search import TripletSearch
 
 
 def extend_by_triplets(graph: NodeGraph, random: np.random.Generator) -> list[int] | None:
     """A colour for every edge, or None if this split into matchings led to a dead end."""
     grouping = group(strands_of(graph, random), graph.load // 3)
-    painter, choices = _Painter(graph), list(grouping.arrangements)
+    painter, choices = _TripletColoring(graph), list(grouping.arrangements)
     # Triplets with several spares are the hard ones, so they get the first choice.
     for triplet in sorted(grouping.triplets, key=lambda triplet: -triplet.spares):
         strands = sorted({strand for strand, _ in triplet.places})
@@ -31,7 +31,7 @@ def extend_by_triplets(graph: NodeGraph, random: np.random.Generator) -> list[in
     return painter.colors if all(map(painter.paint_alone, leftovers)) else None
 
 
-class _Painter:
+class _TripletColoring:
     """Hands out colours: no two palettes share one. *Fresh* colours are those on no stub."""
 
     def __init__(self, graph: NodeGraph) -> None:
@@ -70,7 +70,7 @@ class _Painter:
             [set(), waivable][: 1 + bool(waivable)], self._palettes(own, straddling)
         ):
             banned = {color: self._stub_ends.get(color, []) for color in palette}
-            solution = Puzzle(graph, matchings, banned, waived).solve()
+            solution = TripletSearch(graph, matchings, banned, waived).solve()
             if solution is not None:
                 for edge, color in solution.items():
                     self.colors[edge] = color

@@ -1,0 +1,1 @@
+"""Built-in solvers and the user's own, behind one interface."""

@@ -1,0 +1,132 @@
+"""Whatever a run can measure: a built-in solver or the user's own, behind one interface."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Protocol
+
+from bench.adapters.declaration import own_spec
+from bench.adapters.own_solvers import own_adapter
+from bench.core.fingerprint import PROJECT_ROOT, code_digest, digest
+from generators.formats.documents import list_at
+from solvers import solve
+from solvers.core.contract import Request
+from solvers.core.guarantee import Guarantee
+from solvers.core.registry import MODULES, Configured, find_solver
+from solvers.model import InputError, Instance, Problem, Solution
+from solvers.model.errors import located
+
+
+class SolverAdapter(Protocol):
+    """What the harness needs of any solver."""
+
+    @property
+    def label(self) -> str:
+        """Its name in tables and plots."""
+
+    @property
+    def spec(self) -> dict[str, Any]:
+        """Plain data from which `adapter_from` rebuilds it, in another process too."""
+
+    @property
+    def problems(self) -> Sequence[Problem]:
+        """Those that it is to be run on."""
+
+    @property
+    def proves(self) -> bool:
+        """Do its bounds count as proof?"""
+
+    @property
+    def imports(self) -> bytes | None:
+        """What it has imported in this process beyond its fingerprint; None if built in."""
+
+    def fingerprint(self) -> str:
+        """Changes with its code and options."""
+
+    def unsupported_reason(self, instance: Instance, problem: Problem) -> str | None:
+        """Why it cannot take this task, with the cure; None if it can."""
+
+    def guarantee(self, instance: Instance, problem: Problem) -> Guarantee | None:
+        """What it promises for this task, if anything."""
+
+    def load(self) -> None:
+        """Get ready to solve, before the clock starts."""
+
+    def solve(self, instance: Instance, problem: Problem, time_limit: float, seed: int) -> Solution:
+        """Its solution, not yet verified."""
+
+
+@dataclass(frozen=True)
+class BuiltIn:
+    """A solver of the registry, with its options."""
+
+    configured: Configured
+    problems: Sequence[Problem]
+    imports = None
+
+    @property
+    def label(self) -> str:
+        """Its name, with the options that differ from their defaults."""
+        return self.configured.label
+
+    @property
+    def spec(self) -> dict[str, Any]:
+        """The label says it all."""
+        return {"name": self.label}
+
+    @property
+    def proves(self) -> bool:
+        """As the solver declares."""
+        return self.configured.solver.proves
+
+    def fingerprint(self) -> str:
+        """Of its label, and of the code that it imports."""
+        modules = [MODULES[self.configured.name], "solvers.core.solving"]
+        return digest(self.label, code_digest(PROJECT_ROOT, modules))
+
+    def unsupported_reason(self, instance: Instance, problem: Problem) -> str | None:
+        """As the solver declares."""
+        return self.configured.unsupported_reason(instance, problem)
+
+    def guarantee(self, instance: Instance, problem: Problem) -> Guarantee | None:
+        """As the solver declares, for these options."""
+        return self.configured.solver.guarantee(Request(instance, problem, self.configured.options))
+
+    def load(self) -> None:
+        """Finding the solver has imported it."""
+
+    def solve(self, instance: Instance, problem: Problem, time_limit: float, seed: int) -> Solution:
+        """By the public `solve`."""
+        return solve(instance, problem, self.label, time_limit=time_limit, seed=seed)
+
+
+def find_adapter(entry: object, folder: Path) -> SolverAdapter:
+    """The adapter that a user names, by text or by a suite's table. Files lie in `folder`."""
+    if (
+        isinstance(entry, Mapping)
+        and set(entry) == {"name", "problems"}
+        and str(entry["name"]).partition("[")[0].strip().lower() in MODULES
+    ):
+        with located("problems"):
+            names = list_at(entry, "problems")
+            return _built_in(entry["name"], [Problem.named(str(name)) for name in names])
+    spec = own_spec(entry, folder)
+    return _built_in(str(entry)) if spec is None else own_adapter(spec)
+
+
+def _built_in(label: str, only: Sequence[Problem] = ()) -> BuiltIn:
+    configured = find_solver(label)
+    served = configured.solver.problems
+    for problem in (problem for problem in only if problem not in served):
+        raise InputError(f"{label} serves {', '.join(served)}, not {problem}; remove it")
+    return BuiltIn(configured, only or served)
+
+
+def adapter_from(spec: Mapping[str, Any]) -> SolverAdapter:
+    """The adapter with this `spec`."""
+    return _built_in(spec["name"]) if is_built_in(spec) else own_adapter(spec)
+
+
+def is_built_in(spec: Mapping[str, Any]) -> bool:
+    """Is this the `spec` of a solver of the registry?"""
+    return len(spec) == 1

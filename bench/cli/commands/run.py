@@ -1,0 +1,109 @@
+"""`run`: suite -> instances -> solutions -> verified -> stored -> judged -> report."""
+
+import logging
+import math
+import time
+from argparse import Namespace
+from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager
+from dataclasses import replace
+from importlib.util import find_spec
+from itertools import groupby
+from pathlib import Path
+
+from bench.cli import FINDING
+from bench.cli.commands.report import publish
+from bench.cli.progress import with_progress
+from bench.core.tasks import Task
+from bench.export.files import export_instances
+from bench.store import Store, writing
+from bench.store.provenance import provenance
+from bench.suites.plan import plan
+from bench.suites.reader import Suite, read_suite
+from bench.workers.pool import Pool, completed, core_count, local_workers
+from bench.workers.supervisor import start_python
+from solvers.model import InputError
+
+_MOST_TASKS_REPORTED_IN_PLACE = 5000
+
+_log = logging.getLogger(__name__)
+
+
+def main(arguments: Namespace) -> int:
+    """Plan the suite, solve what the store lacks, and report."""
+    started, suite = time.monotonic(), read_suite(arguments.suite)
+    if arguments.seed is not None:
+        suite = replace(suite, seed=arguments.seed)
+    folder = Path(arguments.out or Path("runs", suite.name))
+    with writing(folder) as store:
+        with _workers(arguments, suite) as pool:
+            origin = provenance(pool.width, arguments.scheduler)
+            run = store.begin_run(suite.resolved(), origin, plan(suite, store.imports))
+            _warn_of_missing_proofs(suite)
+            export_instances(store, run, folder)
+            _solve_pending(store, run, pool, started + (suite.budget or math.inf))
+        store.finish_run(run)
+        if store.task_count(run) <= _MOST_TASKS_REPORTED_IN_PLACE:
+            return publish(store, folder)
+        return _publish_in_a_child(folder)
+
+
+def _workers(arguments: Namespace, suite: Suite) -> AbstractContextManager[Pool]:
+    if arguments.scheduler is None:
+        return local_workers(arguments.jobs or core_count())
+    if arguments.jobs:
+        raise InputError("--jobs: a cluster runs a task per Dask thread; leave --jobs out")
+    if find_spec("distributed") is None:
+        raise InputError("--scheduler: needs Dask; install it with pip install '.[cluster]'")
+    from bench.workers.cluster import cluster_workers
+
+    return cluster_workers(
+        arguments.scheduler, [e for g in suite.instance_sets for e in g.adapters]
+    )
+
+
+def _solve_pending(store: Store, run: int, pool: Pool, deadline: float) -> None:
+    total, pending = store.task_count(run), store.pending_count(run)
+    _log.info("%d tasks: %d to solve, %d reused", total, pending, total - pending)
+    results = completed(_until(deadline, store.pending(run)), pool)
+    try:
+        for task, result in with_progress(results, pending, "solving"):
+            store.add_result(run, task.key, result)
+    except KeyboardInterrupt:
+        _log.warning("results so far are stored; the same command resumes")
+        raise
+
+
+def _until(deadline: float, tasks: Iterable[Task]) -> Iterator[Task]:
+    """Stops between instances, so that no result lacks the optimum that it is judged by."""
+    for _, of_instance in groupby(tasks, key=lambda task: task.instance):
+        if time.monotonic() > deadline:
+            _log.warning("the suite's time budget is spent; the same command resumes")
+            return
+        yield from of_instance
+
+
+def _publish_in_a_child(folder: Path) -> int:
+    """Tables hold a whole run in memory, which the process that runs the tasks never does."""
+    code = f"from bench.cli import main; sys.exit(main(['report', '--', {str(folder)!r}]))"
+    with start_python(code) as child:
+        try:
+            return FINDING if child.wait() < 0 else child.returncode
+        finally:
+            child.terminate()
+
+
+def _warn_of_missing_proofs(suite: Suite) -> None:
+    unproven = {
+        problem.value: None
+        for instance_set in suite.instance_sets
+        for problem in instance_set.problems
+        if not any(
+            adapter.proves and problem in adapter.problems for adapter in instance_set.adapters
+        )
+    }
+    if unproven:
+        _log.warning(
+            "no solver proves optima for %s, so ratios stay intervals; add exact to solvers",
+            ", ".join(unproven),
+        )

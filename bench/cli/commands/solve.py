@@ -1,0 +1,108 @@
+"""`solve`: one solver on one instance."""
+
+import logging
+import sys
+from argparse import Namespace
+from dataclasses import replace
+from fractions import Fraction
+from pathlib import Path
+
+import psutil
+
+from bench.adapters.adapter import BuiltIn, SolverAdapter, find_adapter
+from bench.cli import FINDING, FINE
+from bench.core.compression import pack, unpack
+from bench.core.tasks import REFUSED, Limits, Task
+from bench.judging.measures import Measure, value_text
+from bench.judging.optimum import known_contradiction
+from bench.verifier import InvalidSolutionError, Verified, verify
+from bench.workers.execution import failure_of
+from bench.workers.pool import run_alone
+from generators import read_instance
+from generators.formats.documents import parse_json
+from generators.formats.instance_file import instance_lines
+from generators.formats.solution_file import solution_from, solution_lines
+from solvers.core.contract import TooLargeError
+from solvers.core.solving import DEFAULT_TIME_LIMIT
+from solvers.model import InputError, Instance, Problem, Solution
+from solvers.model.errors import located
+from solvers.model.solution import OPTIMAL
+from solvers.model.weights import plain_number
+
+_log = logging.getLogger(__name__)
+
+
+def main(arguments: Namespace) -> int:
+    """Print the verified solution, or a summary of it."""
+    problem, instance = Problem.named(arguments.problem), read_instance(arguments.file)
+    adapter = find_adapter(arguments.solver, Path())
+    with located(arguments.file):
+        if reason := adapter.unsupported_reason(instance, problem):
+            raise InputError(f"--solver: {reason}")
+        instance.require(problem)
+    time_limit = arguments.time_limit or DEFAULT_TIME_LIMIT
+    try:
+        solution = _solve(adapter, instance, problem, time_limit, arguments.seed)
+        verified = verify(instance, solution)
+    except TooLargeError as reason:
+        raise InputError(f"{arguments.file}: {adapter.label} refuses: {reason}") from None
+    except InputError as error:
+        raise InputError(f"{arguments.file}: {error}") from None
+    except Exception as error:
+        _log.error("%s: %s failed: %s", arguments.file, adapter.label, failure_of(error).message)
+        return FINDING
+    solution = replace(solution, objective=verified.objective, load=verified.load)
+    if arguments.json:
+        sys.stdout.writelines(solution_lines(solution))
+    else:
+        print(_described(instance, solution, verified, adapter))
+    bound = None if solution.bound is None else Fraction(solution.bound)
+    known = instance.known.get(problem)
+    if contradiction := known_contradiction(problem, known, verified.objective, bound):
+        _log.error("%s: %s: %s", arguments.file, adapter.label, contradiction)
+        return FINDING
+    return FINE
+
+
+def _solve(
+    adapter: SolverAdapter, instance: Instance, problem: Problem, time_limit: float, seed: int
+) -> Solution:
+    """The user's own solver runs in a worker, where it can be stopped and cannot print to us."""
+    if isinstance(adapter, BuiltIn):
+        return adapter.solve(instance, problem, time_limit, seed)
+    limits = Limits(time_limit, psutil.virtual_memory().total // 2**20)
+    file = pack(instance_lines(instance))
+    result = run_alone(Task("", file, problem.value, adapter.spec, seed, limits))
+    if result.objective is None or result.solution is None:
+        error = TooLargeError if result.status == REFUSED else InvalidSolutionError
+        raise error(f"{result.status}: {result.message}")
+    return solution_from(parse_json(unpack(result.solution)))
+
+
+def _described(
+    instance: Instance, solution: Solution, verified: Verified, adapter: SolverAdapter
+) -> str:
+    problem = Problem(solution.problem)
+    guarantee, known = adapter.guarantee(instance, problem), instance.known.get(problem)
+    values = {
+        m.value: m.of(instance, problem, verified, known) for m in Measure if m.suits(problem)
+    }
+    facts = {
+        "instance": instance.name,
+        "problem": solution.problem,
+        "solver": solution.solver,
+        "status": "optimal" if solution.status == OPTIMAL else "feasible, not proven optimal",
+        "objective": plain_number(solution.objective or 0),
+        "bound": "none" if solution.bound is None else plain_number(solution.bound),
+        **({"bound from": solution.bound_source} if solution.bound_source else {}),
+        **({"method": solution.method} if solution.method else {}),
+        "load": solution.load,
+        "served": f"{len(solution.calls)} of {len(instance.calls)} calls, verified",
+        "guarantee": guarantee.label if guarantee else "none",
+        **({} if known is None else {"known optimum": plain_number(known)}),
+        **{measure: value_text(value) for measure, value in values.items() if value is not None},
+        "seconds": f"{solution.seconds:.3f}",
+        **solution.notes,
+    }
+    width = max(map(len, facts))
+    return "\n".join(f"{name:<{width}}  {value}" for name, value in facts.items())

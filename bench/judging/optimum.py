@@ -1,0 +1,116 @@
+"""What all solvers together know about an optimum, and where they contradict each other."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from bench.judging.measures import quotient
+from bench.store.entries import StoredInstance, TaskResult
+from bench.verifier import same_number
+from solvers.core.registry import own_code
+from solvers.model import Problem
+from solvers.model.weights import plain_number
+
+
+@dataclass(frozen=True)
+class Interval:
+    """`high` is None while no solution of a minimisation problem is known."""
+
+    low: Fraction
+    high: Fraction | None
+
+    @property
+    def is_point(self) -> bool:
+        """Is the value proven?"""
+        return self.low == self.high
+
+
+class Evidence:
+    """The verified solutions and the claimed bounds for one problem on one instance."""
+
+    def __init__(
+        self, instance: StoredInstance, problem: Problem, done: Sequence[TaskResult]
+    ) -> None:
+        self.problem = problem
+        self.total = instance.total_weight if problem.weighted else Fraction(instance.calls)
+        self._known = instance.known.get(problem)
+        mine = [(task, result) for task, result in done if task.problem is problem]
+        mine.sort(key=lambda pair: not pair[0].is_exact)  # of equal bounds, theirs is named
+        self._values = {t.solver: r.objective for t, r in mine if r.objective is not None}
+        bounds = {t.solver: r.bound for t, r in mine if r.bound is not None}
+        trusted = {task.solver for task, _ in mine if task.proves}
+        self._refutations = {
+            solver: reason for solver, bound in bounds.items() if (reason := self._refute(bound))
+        }
+        self._bounds = {
+            s: bound for s, bound in bounds.items() if s in trusted - set(self._refutations)
+        }
+        self._sources = {task.solver: result.bound_source for task, result in mine}
+
+    def optimum(self, without: Collection[str] = (), strictly: bool = False) -> Interval:
+        """From the best solution to the best bound that stands. `known` only checks them.
+
+        Bounds from the sources in `without` do not count. A store of version 1 names no sources;
+        `strictly` also leaves out each of its bounds that may have come from one of those.
+        """
+        bound = self._best_bound(without, strictly)[0]
+        if self.problem.maximises:
+            return Interval(max(self._values.values(), default=Fraction(0)), bound)
+        return Interval(bound, min(self._values.values(), default=None))
+
+    def source(self, without: Collection[str]) -> str:
+        """Where the bound of `optimum` came from."""
+        return self._best_bound(without, strictly=False)[1]
+
+    def _best_bound(self, without: Collection[str], strictly: bool) -> tuple[Fraction, str]:
+        bounds = []
+        for solver, bound in self._bounds.items():
+            source = self._sources[solver]
+            possible = own_code(solver) if strictly and not source else {source}
+            if possible.isdisjoint(without):
+                bounds.append((bound, source))
+        maximises = self.problem.maximises
+        bounds.append((self.total if maximises else min(self.total, Fraction(1)), "calls"))
+        return (min if maximises else max)(bounds, key=lambda bound: bound[0])
+
+    def contradiction(self, solver: str) -> str | None:
+        """How this solver's claims clash with a verified solution or with `known`."""
+        if solver in self._refutations:
+            return self._refutations[solver]
+        if solver in self._values:
+            return known_contradiction(self.problem, self._known, self._values[solver], None)
+        return None
+
+    def ratios(self, value: Fraction, optimum: Interval) -> tuple[float, float]:
+        """The least and the greatest ratio that `value` can have to the optimum."""
+        high = value if optimum.high is None else optimum.high
+        if self.problem.maximises:
+            return float(quotient(optimum.low, value)), float(quotient(high, value))
+        return float(quotient(value, high)), float(quotient(value, optimum.low))
+
+    def _refute(self, bound: Fraction) -> str | None:
+        for solver, value in self._values.items():
+            if _beats(self.problem, value, bound):
+                return (
+                    f"disagreement: it claims the bound {plain_number(bound)}, "
+                    f"but {solver} has a verified solution of {plain_number(value)}"
+                )
+        return known_contradiction(self.problem, self._known, None, bound)
+
+
+def known_contradiction(
+    problem: Problem, known: Fraction | None, value: Fraction | None, bound: Fraction | None
+) -> str | None:
+    """How a verified value or a claimed bound contradicts the optimum known by construction."""
+    if known is None:
+        return None
+    ending = f"contradicts the known optimum {plain_number(known)}"
+    if value is not None and _beats(problem, value, known) and not same_number(value, known):
+        return f"disagreement: its solution of {plain_number(value)} {ending}"
+    if bound is not None and _beats(problem, known, bound) and not same_number(bound, known):
+        return f"disagreement: its bound of {plain_number(bound)} {ending}"
+    return None
+
+
+def _beats(problem: Problem, a: Fraction, b: Fraction) -> bool:
+    return a > b if problem.maximises else a < b

@@ -1,0 +1,1 @@
+"""The built-in suites, the reader of suite files, and the plan of a run."""

@@ -1,0 +1,57 @@
+"""The family `sndlib`: real networks with their real demands as weights.
+
+The data are from SNDlib (Orlowski, Wessäly, Pióro and Tomaszewski), as the package topohub ships
+them. All are meshes, so each is cut down to rings and bridges as by `import --extract`.
+"""
+
+from functools import cache
+
+from generators.family import DIRECTION, Family, Random, Settings
+from generators.importing.demands import calls_by_demand
+from generators.importing.graphs import Cleaned, RawGraph, clean
+from generators.importing.node_link import topohub_graph, topohub_names, topohub_source
+from generators.random.traffic import ROUTES, WAVELENGTHS, with_routes
+from solvers.model import Instance
+from solvers.model.parameters import Parameter
+
+_NAMES = topohub_names("sndlib")
+
+
+@cache
+def _graph_and_network(name: str) -> tuple[RawGraph, Cleaned]:
+    graph = topohub_graph(f"sndlib/{name}")
+    return graph, clean(graph, extract=True)
+
+
+def _build(settings: Settings, random: Random) -> Instance:
+    name = settings["network"] or str(random.choice(_NAMES))
+    graph, cleaned = _graph_and_network(name)
+    demands = calls_by_demand(graph, settings["direction"] == "bidirected")
+    if settings["sample"]:
+        # Whole demands, so that symmetric traffic stays symmetric.
+        wanted = -(-settings["sample"] // len(demands[0]))
+        demands = [demands[i] for i in sorted(random.permutation(len(demands))[:wanted])]
+    calls = [call for demand in demands for call in demand][: settings["sample"] or None]
+    meta = {"source": topohub_source(f"sndlib/{name}"), "dropped_links": cleaned.dropped_links}
+    instance = Instance(
+        cleaned.network,
+        calls,
+        settings["direction"],
+        wavelengths=settings["wavelengths"],
+        name=name,
+        meta=meta,
+    )
+    return with_routes(instance, settings, random)
+
+
+SNDLIB = Family(
+    "a real network from SNDlib, cut down to rings and bridges, with its real demands",
+    (
+        Parameter("network", "", "its name; the seed picks one if unset", _NAMES),
+        Parameter("sample", 0, "keep this many calls, of demands chosen at random; 0 for all"),
+        DIRECTION,
+        ROUTES,
+        WAVELENGTHS,
+    ),
+    _build,
+)

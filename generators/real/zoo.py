@@ -1,0 +1,45 @@
+"""The family `zoo`: real networks of rings and bridges, with random calls.
+
+The networks are from the Internet Topology Zoo (Knight, Nguyen, Falkner, Bowden and Roughan,
+2011), in the package topohub's reduced versions: it drops nodes without coordinates, and their
+links. A suite's `files` can run the Zoo's own files.
+"""
+
+from contextlib import suppress
+from functools import cache
+
+from generators.family import Family, Random, Settings
+from generators.importing.node_link import topohub_graph, topohub_names, topohub_source
+from generators.random.traffic import TRAFFIC, with_traffic
+from solvers.model import InputError, Instance, Network
+from solvers.model.parameters import Parameter
+
+
+@cache
+def zoo_networks() -> dict[str, Network]:
+    """Those networks of the Zoo that are no meshes, by name."""
+    networks = {}
+    for name in topohub_names("topozoo"):
+        graph = topohub_graph(f"topozoo/{name}")
+        names = graph.names()
+        with suppress(InputError):
+            networks[name] = Network([(names[a], names[b]) for a, b in graph.links])
+    return networks
+
+
+def _build(settings: Settings, random: Random) -> Instance:
+    name = settings["network"] or str(random.choice(list(zoo_networks())))
+    instance = with_traffic(zoo_networks()[name], settings, random)
+    instance.name = name
+    instance.meta["source"] = topohub_source(f"topozoo/{name}")
+    return instance
+
+
+ZOO = Family(
+    "topohub's reduced version of a network from the Internet Topology Zoo, with random calls",
+    (
+        Parameter("network", "", "its name; the seed picks one if unset", list(zoo_networks())),
+        *TRAFFIC,
+    ),
+    _build,
+)

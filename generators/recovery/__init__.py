@@ -1,0 +1,1 @@
+"""Established calls and link faults."""

@@ -1,0 +1,1 @@
+"""Constructions that are bad for an algorithm, in any size."""

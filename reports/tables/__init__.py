@@ -1,0 +1,1 @@
+"""The tables of a run, for the terminal, Markdown, LaTeX and the page."""

@@ -1,0 +1,25 @@
+"""The tables by name. A suite's `tables` key says which ones its run prints."""
+
+from collections.abc import Callable
+
+import pandas as pd
+
+from reports.tables.headline import headline_table
+from reports.tables.paired import paired_table
+from reports.tables.populations import population_table
+from reports.tables.reach import reach_table
+from reports.tables.summary import algorithm_table, exact_table, overview_table
+from reports.tables.table import Table
+from reports.tables.theorems import theorem_table
+
+TABLES: dict[str, Callable[[pd.DataFrame], Table]] = {
+    "headline": headline_table,
+    "overview": overview_table,
+    "exact": exact_table,
+    "algorithms": algorithm_table,
+    "theorems": theorem_table,
+    "reach": reach_table,
+    "paired": paired_table,
+    "populations": population_table,
+}
+DEFAULT_TABLES = ("headline", "algorithms")

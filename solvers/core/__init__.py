@@ -1,0 +1,1 @@
+"""What all solvers share: their contract and guarantees, the registry, and `solve`."""

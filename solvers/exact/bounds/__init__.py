@@ -1,0 +1,1 @@
+"""Lower bounds on the load and on the colours."""

@@ -1,0 +1,1 @@
+"""CP-SAT and CBC, and how a model goes through one."""

@@ -1,0 +1,1 @@
+"""The problems as integer linear models."""

@@ -1,0 +1,1 @@
+"""Compiled greedy steps that take the calls in any given order."""

@@ -1,0 +1,1 @@
+"""Algorithms without a guarantee: first-fit and local search."""

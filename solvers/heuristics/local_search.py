@@ -1,0 +1,50 @@
+"""The searches of `exact` on their own, as an anytime heuristic."""
+
+from dataclasses import replace
+
+from solvers.core.contract import Answer, Request, Solver
+from solvers.heuristics.annealing import SelectionSearch
+from solvers.heuristics.search_space import SearchSpace
+from solvers.heuristics.tabu_search import ColorSearch
+from solvers.heuristics.warm_start import colored_packing, greedy_start, is_proven
+from solvers.model import Problem
+from solvers.model.parameters import Parameter
+from solvers.model.problem import COLORING, SELECTION
+from solvers.paper.packing.ring_packing import ring_packing
+
+
+def local_search(request: Request) -> Answer:
+    """Tabu search for colourings and annealing for selections, from a greedy start.
+
+    It ends at the load bound, at the deadline, or when its patience runs out. Only the deadline
+    depends on the machine.
+    """
+    patience = request.options["patience"]
+    if request.problem is Problem.PC:
+        start = colored_packing(ring_packing(request.instance))
+    else:
+        start = greedy_start(request)
+    if is_proven(request, start) or (space := SearchSpace.within_budget(request)) is None:
+        return start
+    if request.problem.colors_all:
+        coloring = ColorSearch(space, start)
+        coloring.run(int(start.bound_value or 0), patience)
+        return replace(coloring.best, bound=start.bound)
+    selection = SelectionSearch(space, start)
+    selection.run(start.bound_value, patience)
+    return replace(selection.best, bound=start.bound)
+
+
+SOLVER = Solver(
+    summary="anytime search that reroutes, recolours and evicts calls",
+    problems=[*COLORING, *SELECTION],
+    run=local_search,
+    parameters=[
+        Parameter(
+            "patience",
+            20,
+            "steps without progress before it stops; a step is some hundredths of a second",
+            least=1,
+        )
+    ],
+)

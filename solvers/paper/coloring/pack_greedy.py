@@ -1,0 +1,29 @@
+"""Packing, then GreedyColoring (the note after Theorem 2)."""
+
+from dataclasses import replace
+
+from solvers.core.contract import Answer, Request, Solver
+from solvers.core.guarantee import Basis
+from solvers.model import Problem
+from solvers.paper.coloring.fast_greedy_coloring import colors_guarantee, fast_greedy_coloring
+from solvers.paper.packing.ring_packing import EACH_RING, chosen_packing, packing_parameter
+
+
+def pack_greedy(request: Request) -> Answer:
+    """At most 4L* colours, or 8L* if bidirected (Erlebach 2001, after Theorem 2).
+
+    The least load L* is at most the optimum. The time is polynomial, and mostly the packing's: a
+    few small linear programs a ring.
+    """
+    packing = chosen_packing(request)
+    return replace(fast_greedy_coloring(packing.routing), method=packing.method)
+
+
+SOLVER = Solver(
+    summary="each ring routed to its least load, then coloured by GreedyColoring (Section 3)",
+    problems=[Problem.PC],
+    run=pack_greedy,
+    promise="4L* colours undirected, 8L* bidirected, where L* is the optimal load",
+    guarantee=lambda request: colors_guarantee(request, Basis.OPTIMAL_LOAD),
+    parameters=[packing_parameter(EACH_RING)],
+)

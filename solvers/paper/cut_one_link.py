@@ -1,0 +1,109 @@
+"""The cut-one-link heuristic (Section 1.3 for colouring, Theorem 7 for selection).
+
+Remove a link from every ring and run a tree algorithm on what is left. Rerouting round the cuts
+at most doubles the load, and at least a third of any edge-disjoint paths stay edge-disjoint.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from solvers.core.contract import Answer, Request, Solver
+from solvers.core.guarantee import Basis, Guarantee
+from solvers.greedy.wavelengths import fill_wavelengths
+from solvers.model import Problem
+from solvers.model.arrays import Ints, ints
+from solvers.model.parameters import Parameter
+from solvers.trees.algorithms import (
+    COLORINGS,
+    EPSILON,
+    FALLBACK,
+    SELECTIONS,
+    chosen,
+    falls_back,
+    method,
+    tree_parameter,
+    unsupported_reason,
+)
+from solvers.trees.coloring import TreeLog
+from solvers.trees.tree import TreePaths
+
+
+def cut_one_link(request: Request) -> Answer:
+    """A tree algorithm with αL colours gives ratio 2α for `pc`; one with ratio α gives 3α.
+
+    Erlebach 2001, Section 1.3 and Theorem 7. The time is the tree algorithm's.
+    """
+    instance, network = request.instance, request.instance.network
+    cut_slots = _cut_slots(request)
+    routing = instance.routing(
+        instance.legs.sides_avoiding(cut_slots - network.blocks.offsets[:-1])
+    )
+    kept_links = np.delete(network.ends, np.setdiff1d(network.slot_link[cut_slots], -1), axis=0)
+    calls = instance.calls
+    tree = TreePaths.between(kept_links, calls.sources, calls.targets, instance.bidirected)
+    log = TreeLog()
+    if request.problem is Problem.PC:
+        colors = chosen(COLORINGS, request).color(request, tree, log)
+        return Answer(routing, colors, notes=log.notes, method=method(COLORINGS, request, log))
+
+    def select(candidates: Ints) -> Ints:
+        return chosen(SELECTIONS, request).select(request, tree, candidates, log)
+
+    colors = fill_wavelengths(select, np.arange(len(calls)), instance.wavelengths)
+    return Answer(routing, colors, notes=log.notes, method=method(SELECTIONS, request, log))
+
+
+def _cut_slots(request: Request) -> Ints:
+    """One slot per block. A bridge gives up its empty slot; ties go to the last in link order."""
+    network, rule = request.instance.network, request.options["cut"]
+    cost = np.zeros(network.slot_count)
+    if rule == "random":
+        cost = np.random.default_rng(request.seed).random(network.slot_count)
+    elif rule == "least-loaded":
+        cost += request.plain_routing.loads().reshape(-1, network.slot_count).sum(axis=0)
+    cost[network.slot_link < 0] = -1
+    by_block = np.lexsort((-network.slot_link, cost, network.blocks.owners))
+    return ints(by_block[network.blocks.offsets[:-1]])
+
+
+def _guarantee(request: Request) -> Guarantee:
+    if request.problem is Problem.PC:
+        coloring = chosen(COLORINGS, request)
+        by_load = [coloring.inequality]
+        if falls_back(request) and coloring is not COLORINGS["greedy"]:
+            by_load.append(COLORINGS["greedy"].inequality)
+        doubled = [
+            replace(each, basis=Basis.OPTIMAL_LOAD, factor=2 * each.factor) for each in by_load
+        ]
+        return Guarantee(coloring.label, doubled[0].factor, (*by_load, *doubled))
+    ratio = 3 * chosen(SELECTIONS, request).ratio(request)
+    guarantee = Guarantee.of_ratio(ratio, f"3α = {float(ratio):.4g}")
+    return guarantee.repeated(request.instance.wavelengths)
+
+
+def _unsupported_reason(request: Request) -> str | None:
+    if request.problem is Problem.PC:
+        return unsupported_reason(COLORINGS, request)
+    return unsupported_reason(SELECTIONS, request)
+
+
+SOLVER = Solver(
+    summary="cut each ring, then run a tree algorithm (Section 1.3, Theorem 7)",
+    problems=[Problem.PC, Problem.MEDP, Problem.MWEDP],
+    run=cut_one_link,
+    promise="pc: 3L* colours undirected, ⌈10L*/3⌉ bidirected; otherwise ratio 3α, so 3 and 5 + 3ε",
+    guarantee=_guarantee,
+    parameters=[
+        tree_parameter(*COLORINGS, *SELECTIONS),
+        EPSILON,
+        FALLBACK,
+        Parameter(
+            "cut",
+            "fixed",
+            "the link to cut: a ring's last, a random one, or the least loaded by shortest routes",
+            choices=["fixed", "random", "least-loaded"],
+        ),
+    ],
+    unsupported_reason=_unsupported_reason,
+)

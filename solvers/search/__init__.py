@@ -1,1 +1,0 @@
-"""Compiled local search, for colouring and for selection."""

@@ -1,0 +1,182 @@
+"""Nothing is lost, stale or done twice."""
+
+import shutil
+import signal
+import sqlite3
+import subprocess
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+
+from bench.core.fingerprint import PROJECT_ROOT, code_digest
+from bench.store import reading, writing
+from solvers.core.registry import MODULES
+from tests.support.processes import leftovers, start_bench, wait_until
+from tests.support.runs import WASTEFUL, contents, rows_of, suite_text, timeless
+
+pytestmark = pytest.mark.usefixtures("no_figures")
+
+# Logs each call. While the file `block` exists, the fourth call starts a child and hangs.
+LOGGING = f"""
+import pathlib, subprocess, time
+HERE = pathlib.Path(__file__).parent
+{WASTEFUL.replace("def solve", "def colour")}
+def solve(instance, problem):
+    with open(HERE / "log", "a") as log:
+        print(instance.name, file=log)
+    if (HERE / "block").exists() and len((HERE / "log").read_text().split()) > 3:
+        subprocess.Popen(["sleep", "600"], start_new_session=True)
+        (HERE / "blocked").touch()
+        time.sleep(600)
+    return colour(instance, problem)
+"""
+LOGGED = '["mine.py:solve"]'
+
+
+def calls_made():
+    log = Path("log")
+    made = log.read_text().split() if log.exists() else []
+    log.unlink(missing_ok=True)
+    return len(made)
+
+
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
+def test_an_ended_run_leaves_nothing_behind_and_resumes(cli, write, tmp_path, ending):
+    write("mine.py", LOGGING)
+    write("s.toml", suite_text(LOGGED, top="repetitions = 6\nlimits.time = 500"))
+    block = write("block", "")
+    with start_bench(tmp_path, "run", "s.toml", "--out", "out", "--jobs", 1) as process:
+        wait_until((tmp_path / "blocked").exists)
+        wait_until(lambda: stored_count("out") == 3)
+        second = cli("run", "s.toml", "--out", "out")
+        assert (second.code, "another run is using this folder" in second.err) == (2, True)
+        process.send_signal(ending)
+        assert "Traceback" not in process.communicate()[1]
+    assert process.returncode == (-ending if ending == signal.SIGKILL else 130)
+    wait_until(lambda: not leftovers(tmp_path))
+
+    assert (cli("report", "out").code, len(rows_of("out"))) == (0, 3)
+    block.unlink()
+    calls_made()
+    assert (cli("run", "s.toml", "--out", "out").code, calls_made()) == (0, 3)
+    cli("run", "s.toml", "--out", "unbroken")
+    assert timeless(rows_of("out")) == timeless(rows_of("unbroken"))
+
+
+def stored_count(folder):
+    with reading(Path(folder)) as store:
+        return store.task_count(1) - store.pending_count(1)
+
+
+def test_a_full_disk_is_explained_and_the_run_resumes(cli, write, tmp_path):
+    write("s.toml", suite_text('["first-fit", "greedy-coloring"]', top="repetitions = 30"))
+    with start_bench(tmp_path, "run", "s.toml", "--out", "out", most_file_bytes=200_000) as process:
+        errors = process.communicate()[1]
+    assert (process.returncode, "Traceback" in errors, "free space" in errors) == (2, False, True)
+    assert 0 < stored_count("out") < 60
+    assert (
+        cli("run", "s.toml", "--out", "out").code
+        == cli("run", "s.toml", "--out", "whole").code
+        == 0
+    )
+    assert timeless(rows_of("out")) == timeless(rows_of("whole"))
+
+
+def test_only_what_changed_runs_again(cli, write):
+    def calls_for(text):
+        assert cli("run", write("s.toml", text), "--out", "out", "--jobs", 1).code == 0
+        return calls_made()
+
+    write("helper.py", "")
+    write("mine.py", f"import helper\n{LOGGING}")
+    assert calls_for(suite_text(LOGGED, grid="set.calls = [5, 6]")) == 2
+    reordered = suite_text(
+        '["first-fit", "mine.py:solve"]', grid="set = {rings = 8, calls = [7, 6, 5]}"
+    )
+    assert calls_for(reordered) == 1
+    assert calls_for(reordered.replace("[[", "repetitions = 2\n[[")) == 3
+    write("helper.py", "# edited")
+    assert calls_for(reordered) == 3
+    assert calls_for(reordered.replace("[[", "limits.time = 11\n[[")) == 3
+    assert (calls_for(reordered), len(rows_of("out"))) == (0, 6)
+    with reading(Path("out")) as store:
+        assert store.earlier_versions(6) == [1, 2, 5]  # 3 solved other rows, and 4 these very tasks
+
+
+def test_errors_are_retried(cli, write):
+    write(
+        "mine.py",
+        LOGGING.replace("    return colour", "    (HERE / 'ready').stat()\n    return colour"),
+    )
+    assert cli("run", write("s.toml", suite_text(LOGGED)), "--out", "out").code == 1
+    write("ready", "")
+    assert (cli("run", "s.toml", "--out", "out").code, calls_made()) == (0, 2)
+
+
+def test_editing_a_module_changes_the_solvers_that_depend_on_it(tmp_path):
+    def digests():
+        return {name: code_digest(tmp_path, [module]) for name, module in MODULES.items()}
+
+    ignored = shutil.ignore_patterns("__pycache__")
+    shutil.copytree(PROJECT_ROOT / "solvers", tmp_path / "solvers", ignore=ignored)
+    (tmp_path / "solvers/__init__.py").write_text("")
+    before = digests()
+    with open(tmp_path / "solvers/trees/shannon.py", "a") as file:
+        file.write("# edited")
+    changed = {name for name, digest in digests().items() if digest != before[name]}
+    assert changed == {"cut-one-link", "tree-recovery"}
+
+
+def test_a_spent_budget_stops_between_instances(cli, write):
+    write(
+        "mine.py",
+        f"import time\n{WASTEFUL}".replace("    return", "    time.sleep(0.2)\n    return"),
+    )
+    write(
+        "s.toml", suite_text('["mine.py:solve", "first-fit"]', top="repetitions = 60\nbudget = 3")
+    )
+    ran = cli("run", "s.toml", "--out", "out", "--jobs", 1)
+    done = len(rows_of("out"))
+    assert (ran.code, "budget is spent" in ran.err, done < 120, done % 2) == (0, True, True, 0)
+    assert f"{120 - done} tasks have not run" in ran.out
+
+
+def test_a_newer_schema_is_refused_by_name_and_left_alone(cli, write):
+    cli("run", write("s.toml", suite_text('["first-fit"]')), "--out", "out")
+    with closing(sqlite3.connect("out/store.sqlite")) as connection:
+        connection.execute("PRAGMA user_version = 99")
+    before = contents("out")
+    for command in ("run s.toml --out out", "report out", "compare out out"):
+        ran = cli(*command.split())
+        assert (ran.code, "schema version 99" in ran.err) == (2, True)
+    assert contents("out") == before
+
+
+def test_a_damaged_store_is_explained_and_left_alone(cli, write):
+    store = write("out/store.sqlite", "not a database, " * 100)
+    ran = cli("run", "smoke", "--out", "out")
+    assert (ran.code, "use another folder" in ran.err) == (2, True)
+    assert store.read_text().startswith("not a database")
+
+
+def test_a_run_records_its_origin_and_its_solutions(cli, write):
+    cli("run", write("s.toml", suite_text()), "--out", "out", "--seed", 5)
+    with reading(Path("out")) as store:
+        (run,) = store.runs()
+    assert (run.suite["seed"], run.suite["instances"][0]["limits"]["time"]) == (5, 10)
+    assert {"ortools", "python"} <= set(run.provenance["versions"])
+    assert run.provenance["machine"]["cores"] >= 1
+    head = subprocess.run(
+        ["git", "rev-parse", "HEAD"], cwd=PROJECT_ROOT, capture_output=True, text=True
+    )
+    assert (run.provenance["commit"] or "").startswith(head.stdout.strip())
+    with writing(Path("out")), closing(sqlite3.connect("out/store.sqlite")) as connection:
+        assert connection.execute("SELECT count(solution) FROM results").fetchone() == (2,)
+
+
+def test_a_large_run_is_reported_by_a_child(cli, write, monkeypatch):
+    monkeypatch.setattr("bench.cli.commands.run._MOST_TASKS_REPORTED_IN_PLACE", 0)
+    write("mine.py", WASTEFUL.replace('"color": i', '"color": 0'))
+    ran = cli("run", write("s.toml", suite_text(LOGGED)), "--out", "out")
+    assert (ran.code, "FINDING" in ran.out) == (1, True)

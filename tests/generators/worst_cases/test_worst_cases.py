@@ -1,0 +1,113 @@
+from fractions import Fraction
+
+import pytest
+
+from bench.hunt.candidate import Candidate
+from bench.judging.measures import Measure
+from bench.verifier import verify
+from generators import generate, read_instance
+from generators.records import FILES
+from solvers import Call, InputError, Instance
+from solvers.model import Problem
+from tests.support.instances import DIRECTIONS, solved
+
+# What docs/findings.md reports. A new record may only be worse for its algorithm.
+VALUES = {
+    "cut-one-link-medp-bidirected": "13/5",
+    "cut-one-link-medp-undirected": "3",
+    "cut-one-link-pc-bidirected": "7/2",
+    "cut-one-link-pc-undirected": "3",
+    "greedy-coloring-bidirected": "6",
+    "greedy-coloring-undirected": "31/8",
+    "greedy-selection-bidirected": "8",
+    "greedy-selection-undirected": "4",
+    "pack-greedy-bidirected": "2",
+    "pack-greedy-undirected": "2",
+    "pack-greedy-worst-ring-bidirected": "2",
+    "pack-greedy-worst-ring-undirected": "2",
+    "recoverable-bidirected": "5/13",
+    "recoverable-undirected": "1/3",
+    "two-phase-bidirected": "8",
+    "two-phase-undirected": "4",
+}
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_every_value_is_recomputed_from_its_file(name):
+    instance = read_instance(FILES[name])
+    meta, problem = instance.meta, Problem(instance.meta["problem"])
+    found, best = (
+        verify(instance, solved(instance, problem, meta["solver"])),
+        solved(instance, problem),
+    )
+    value = Measure(meta["measure"]).of(instance, problem, found, Fraction(best.objective))
+    assert (best.status, best.objective) == ("optimal", instance.known[problem])
+    assert (str(value), float(value)) == (meta["fraction"], meta["value"])
+    assert (str(value), name.endswith(instance.direction)) == (VALUES[name], True)
+    assert meta["origin"].startswith(("search", "constructed"))
+
+
+@pytest.mark.parametrize("solver", ["ilp", "cpsat"])
+def test_the_independent_models_confirm_five_thirteenths(solver):
+    instance = generate("records", name="recoverable-bidirected")
+    solution = solved(instance, "or", solver)
+    assert (solution.status, solution.objective, len(instance.calls)) == ("optimal", 5, 13)
+    assert len(instance.faults) == instance.network.ring_count
+    assert all(
+        sum({*fault} <= ring for fault in Candidate.of(instance).faults) == 1
+        for ring in Candidate.of(instance).blocks()
+    )
+
+
+def test_our_five_thirds_reaches_the_ceiling_of_ten_thirds_where_four_colors_would_do():
+    instance = generate("records", name="cut-one-link-pc-bidirected")
+    cut, best = solved(instance, "pc", "cut-one-link"), solved(instance, "pc", "cpsat")
+    assert (cut.objective, best.status, best.objective) == (7, "optimal", 2)
+    assert solved(instance, "pp").objective == 2
+    assert solved(instance, "pc", "cut-one-link[fallback=none]").objective == 7
+    calls = [Call(call.path[0], call.path[-1], path=call.path) for call in cut.calls]
+    assert solved(Instance(instance.network, calls, "bidirected"), "pcwpp").objective == 4
+
+
+@pytest.mark.parametrize("direction", DIRECTIONS)
+@pytest.mark.parametrize("blocks", ["rings", "bridges"])
+def test_first_fit_takes_any_number_of_colors_at_load_2(direction, blocks):
+    for size in (2, 5, 9):
+        instance = generate("first-fit-trap", direction=direction, blocks=blocks, size=size)
+        solution = solved(instance, "pcwpp", "first-fit")
+        assert (solution.objective, solution.load, len(instance.calls)) == (size, 2, 2**size // 2)
+        assert {p: solved(instance, p).objective for p in ("pc", "pcwpp")} == instance.known
+
+
+@pytest.mark.parametrize("direction", DIRECTIONS)
+@pytest.mark.parametrize("blocks", ["rings", "bridges"])
+@pytest.mark.parametrize("wavelengths", [1, 3])
+def test_first_fit_serves_one_call_in_place_of_many(direction, blocks, wavelengths):
+    shape = {"direction": direction, "blocks": blocks, "wavelengths": wavelengths}
+    instance = generate("first-fit-trap", defeats="selection", size=12, **shape)
+    for problem in ("medp", "medpwpp"):
+        assert solved(instance, problem, "first-fit").objective == wavelengths
+        assert solved(instance, problem).objective == instance.known[problem] >= 12 * wavelengths
+
+
+@pytest.mark.parametrize(
+    ("direction", "load"),
+    [
+        ("undirected", 2),
+        ("undirected", 6),
+        ("undirected", 40),
+        ("bidirected", 2),
+        ("bidirected", 4),
+    ],
+)
+def test_the_trap_costs_4l_minus_1_or_7l_minus_2_colors(direction, load):
+    solution = solved(
+        generate("greedy-trap", direction=direction, load=load), "pcwpp", "greedy-coloring"
+    )
+    colors = 4 * load - 1 if direction == "undirected" else 7 * load - 2
+    assert (solution.load, solution.objective) == (load, colors)
+
+
+def test_the_trap_needs_an_even_load():
+    with pytest.raises(InputError, match="even number"):
+        generate("greedy-trap", load=3)

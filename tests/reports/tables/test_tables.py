@@ -1,0 +1,164 @@
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from reports.stats.intervals import mean_interval
+from reports.tables.paired import paired_table
+from reports.tables.reach import reach_table
+from reports.tables.summary import algorithm_table, exact_table, overview_table
+from reports.tables.theorems import refuted_theorems, theorem_table
+from reports.tables.wording import share, span
+from tests.support.results import failed, results, row
+
+
+def test_unproven_instances_stay_in_the_table_as_intervals(tmp_path):
+    open_ = row(instance="j", ratio_low=1.0, ratio_high=5.0, proven=False, verdict="undecided")
+    (line,) = algorithm_table(results(tmp_path, row(), open_)).rows
+    assert line[3:] == (
+        "random",
+        "2",
+        "0",
+        "50%",
+        "1.500–3.500",
+        "2.000–5.000",
+        "4",
+        "undecided (1)",
+    )
+
+
+def test_numbers_never_flatter():
+    assert share(999, 1000) == "99%"
+    assert span(1.0009, 1.0011) == "1.000–1.002"
+    assert (span(math.inf, math.inf), span(2, math.inf)) == ("inf", "2.000–inf")
+
+
+@pytest.mark.parametrize(
+    ("changes", "verdict"),
+    [
+        ({}, "holds"),
+        ({"known": 9}, "violated (1)"),
+        ({"optimum_high": 9, "proven": False}, "undecided (1)"),
+        (
+            {"optimum_high": 99, "proven": False, "finding": "contradicts the known optimum"},
+            "violated (1)",
+        ),
+    ],
+)
+def test_a_reductions_row_checks_its_formula(tmp_path, changes, verdict):
+    fields = {"family": "3dm-b4", "solver": "exact", "known": 8} | changes
+    table = results(tmp_path, row(**fields))
+    (line,) = theorem_table(table).rows
+    assert (line[0], line[-1]) == ("Theorem 6, free routes", verdict)
+    assert bool(refuted_theorems(theorem_table(table))) == ("violated" in verdict)
+
+
+def test_a_violated_row_refutes_its_theorem(tmp_path):
+    table = results(tmp_path, row(), row(instance="j", verdict="violated"))
+    assert refuted_theorems(theorem_table(table)) == ["Theorem 9, undirected: two-phase ratio 4"]
+
+
+def test_the_paired_table_pairs_by_instance(tmp_path):
+    colors = {"pack-greedy": (2, 4, 9), "cut-one-link": (4, 4, 36)}
+    rows = [
+        row(instance=str(i), problem="pc", solver=solver, objective=counts[i])
+        for solver, counts in colors.items()
+        for i in ((0, 1, 2) if solver == "pack-greedy" else (2, 0, 1))
+    ]
+    (line,) = paired_table(results(tmp_path, *rows)).rows
+    assert line[3:9] == ("3", "0", "2", "1", "0", "0.500")
+
+
+def test_intervals_cover_the_mean_about_95_times_in_100():
+    samples = np.random.default_rng(1).normal(3, 1, (200, 40))
+    covered = sum(low <= 3 <= high for low, high in map(mean_interval, samples))
+    assert 180 <= covered <= 197
+
+
+def cells(table, *columns):
+    return [tuple(line[table.columns.index(name)] for name in columns) for line in table.rows]
+
+
+def test_a_mean_is_over_one_problem_and_population_and_no_witness(tmp_path):
+    def ratio(value, **changes):
+        return row(instance=f"{value}", ratio_low=value, ratio_high=value, **changes)
+
+    table = results(
+        tmp_path,
+        ratio(4.0, population="witnesses"),
+        ratio(1.0, population="zoo, no rings", rings=0),
+        ratio(1.5),
+        ratio(2.5),
+        ratio(3.0, problem="mwedpwpp"),
+    )
+    columns = ("problem", "population", "instances", "mean ratio", "worst ratio")
+    assert cells(algorithm_table(table), *columns) == [
+        ("medpwpp", "random", "2", "2.000", "2.500"),
+        ("medpwpp", "zoo, no rings", "1", "1.000", "1.000"),
+        ("medpwpp", "witnesses", "1", "-", "4.000"),
+        ("mwedpwpp", "random", "1", "3.000", "3.000"),
+    ]
+    assert cells(overview_table(table), "problem", "mean ratio") == [
+        ("medpwpp", "2.000"),
+        ("mwedpwpp", "3.000"),
+    ]
+
+
+@pytest.mark.parametrize("make", [algorithm_table, overview_table])
+def test_failures_are_counted_and_solvers_are_compared_on_the_same_instances(tmp_path, make):
+    rows = []
+    for i in range(12):
+        easy = i < 4
+        rows.append(row(instance=str(i), ratio_low=3.0 - 2 * easy, ratio_high=3.0 - 2 * easy))
+        mine = row(ratio_low=1.25, ratio_high=1.25) if easy else failed()
+        rows.append(replace(mine, instance=str(i), solver="mine"))
+    columns = ("algorithm", "population", "instances", "failed", "mean ratio")
+    assert cells(make(results(tmp_path, *rows)), *columns) == [
+        ("mine", "random", "12", "8", "-"),
+        ("two-phase", "random", "12", "0", "2.333"),
+        ("mine", "random, solved by mine", "4", "0", "1.250"),
+        ("two-phase", "random, solved by mine", "4", "0", "1.000"),
+    ]
+
+
+def test_exact_solvers_are_compared_on_the_same_instances(tmp_path):
+    exact = {"exact": True, "status": "optimal"}
+    table = results(
+        tmp_path,
+        *(row(instance=str(i), solver="exact", seconds=i, **exact) for i in (1, 2, 3)),
+        failed(instance="1", solver="ilp", exact=True),
+    )
+    assert cells(exact_table(table), "solver", "instances", "failed", "proved") == [
+        ("exact", "3", "0", "100%"),
+        ("exact", "1", "0", "100%"),
+        ("ilp", "1", "1", "0%"),
+    ]
+    assert [
+        (a[:3], b[:3], c) for a, b, c in cells(reach_table(table), "exact", "ilp", "failed")
+    ] == [
+        ("3/3", "-", "0"),
+        ("1/1", "0/1", "1"),
+    ]
+
+
+def test_an_algorithm_with_two_guarantees_has_one_line(tmp_path):
+    rows = [row(instance=g, solver="color-class", guarantee=g) for g in ("1/3 of all", "3")]
+    assert cells(algorithm_table(results(tmp_path, *rows)), "guarantee") == [("1/3 of all or 3",)]
+
+
+@pytest.mark.parametrize(("colors", "reached"), [(5, "41%"), (12, "100%"), (13, "109%")])
+def test_a_theorems_row_says_how_close_the_suite_came(tmp_path, colors, reached):
+    coloring = {"problem": "pcwpp", "solver": "greedy-coloring", "load": 3}
+    table = results(tmp_path, row(objective=3, **coloring), row(objective=colors, **coloring))
+    verdict = "holds" if colors <= 12 else "violated (1)"
+    assert cells(theorem_table(table), "of the bound", "verdict") == [(reached, verdict)]
+
+
+def test_the_greedy_fallback_checks_no_theorem_of_another_coloring(tmp_path):
+    def sources(solver):
+        table = results(tmp_path, row(problem="pc", solver=solver, optimal_load=2, objective=1))
+        return [line[0] for line in theorem_table(table).rows]
+
+    assert sources("cut-one-link") == sources("cut-one-link[tree=shannon]") == []
+    assert sources("cut-one-link[fallback=none]") == ["Section 1.2, trees", "Section 1.3"]

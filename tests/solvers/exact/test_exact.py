@@ -1,0 +1,135 @@
+import random
+import subprocess
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+from hypothesis import given, settings
+
+from generators import generate
+from solvers import Instance
+from solvers.exact.engines import ilp
+from tests.support import brute_force
+from tests.support.instances import (
+    CASES,
+    DIRECTIONS,
+    PROBLEMS,
+    case,
+    instances,
+    random_instance,
+    solved,
+)
+
+EXACT = ["ilp", "cpsat", "exact"]
+
+
+@pytest.mark.parametrize("direction", DIRECTIONS)
+@pytest.mark.parametrize("problem", PROBLEMS)
+def test_exact_solvers_agree_with_brute_force(problem, direction):
+    @settings(max_examples=30)
+    @given(instances(direction, wavelengths=(1, 1, 2), calls=8, sizes=(2, 3, 4, 5, 7)))
+    def check(instance):
+        best = brute_force.optimum(instance, problem)
+        for solver in EXACT:
+            solution = solved(instance, problem, solver)
+            assert (solution.status, solution.objective, solution.bound) == ("optimal", best, best)
+
+    check()
+
+
+@pytest.mark.parametrize("solver", EXACT)
+@pytest.mark.parametrize("name", sorted(file.stem for file in CASES.glob("*.json")))
+def test_known_optima_come_out(name, solver):
+    instance = case(name)
+    found = {problem: solved(instance, problem, solver) for problem in instance.known}
+    assert {problem: solution.objective for problem, solution in found.items()} == instance.known
+    assert {solution.status for solution in found.values()} == {"optimal"}
+
+
+@pytest.mark.parametrize("solver", EXACT)
+@pytest.mark.parametrize(
+    "weigh",
+    [
+        lambda rng: rng.random(),
+        lambda rng: round(rng.uniform(0.1, 3), 1),
+        lambda rng: 10**17 + rng.randint(0, 3),
+        lambda rng: rng.choice([1e-12, 1, 1e12]),
+    ],
+    ids=["floats", "decimals", "huge-and-close", "far-apart"],
+)
+def test_weights_beyond_an_engines_precision_are_still_solved_exactly(weigh, solver):
+    for seed in range(5):
+        plain, rng = random_instance(seed, DIRECTIONS[seed % 2], calls=8), random.Random(seed)
+        calls = [replace(call, weight=weigh(rng)) for call in plain.calls]
+        instance = Instance(plain.network, calls, plain.direction)
+        solution = solved(instance, "mwedp", solver)
+        assert solution.status == "optimal"
+        assert solution.objective == brute_force.optimum(instance, "mwedp")
+
+
+@pytest.mark.parametrize("solver", EXACT)
+@pytest.mark.parametrize("time_limit", [1e-4, 0.03, 0.1, 0.4])
+def test_a_time_limit_leaves_a_solution_and_a_sound_bound(solver, time_limit):
+    instance = generate("3dm-b4", seed=1, elements=30, source="planted")
+    solution = solved(instance, "medp", solver, time_limit=time_limit)
+    assert 0 < solution.objective <= instance.known["medp"] <= solution.bound
+    assert (solution.status == "optimal") == (solution.objective == solution.bound)
+    assert time_limit > 1e-4 or solution.status == "feasible"
+
+
+@pytest.mark.parametrize(
+    ("log", "bound"),
+    [
+        ("Result - Stopped on time limit\n\nLower bound:      12.000\n", 12),
+        ("Result - Stopped on time limit\n\nLower bound:      12.001\n", 12),
+        ("Result - Stopped on time limit\n\nLower bound:      12.250\n", 13),
+        ("Result - Stopped on time limit\n\nLower bound:      -40.999\n", -41),
+        ("Result - Stopped on time limit\n\nLower bound:      -40.500\n", -40),
+        (f"Result - Stopped on time limit\n\nLower bound:      {1e50:.3f}\n", None),
+        ("Result - Stopped on difficulties\n\nLower bound:      12.000\n", None),
+    ],
+)
+def test_cbcs_rounded_bound_is_read_on_the_safe_side(log, bound):
+    assert ilp.logged_bound(log) == bound
+
+
+def fake_cbc(monkeypatch, folder, script):
+    program = folder / "cbc"
+    program.write_text(f"#!/bin/sh\n{script}\n")
+    program.chmod(0o755)
+    monkeypatch.setattr(ilp, "CBC_PATH", str(program))
+
+
+@pytest.mark.parametrize(
+    "script",
+    [
+        "exec sleep 600",
+        "echo 'Infeasible - objective value 0' > answer.txt",
+        "echo 'Result - Optimal solution found'; "
+        "printf 'Optimal - objective value -1\\n 0 X0000000 0.5 0\\n' > answer.txt",
+        "printf 'Stopped on time - objective value 0\\n' > answer.txt",
+    ],
+    ids=["overruns", "says-infeasible", "fractional-optimum", "stopped-with-incumbent"],
+)
+def test_a_misbehaving_cbc_proves_nothing(script, monkeypatch, tmp_path):
+    fake_cbc(monkeypatch, tmp_path, script)
+    solution = solved(case("mixed-undirected"), "medp", "ilp", time_limit=0.5)
+    assert (solution.status, solution.bound) == ("feasible", 16)
+
+
+def test_cbc_works_in_a_temporary_folder_with_a_space(monkeypatch, tmp_path):
+    folder = tmp_path / "my files"
+    folder.mkdir()
+    monkeypatch.setattr("tempfile.tempdir", str(folder))
+    assert solved(case("mixed-undirected"), "medp", "ilp").status == "optimal"
+    assert not list(folder.iterdir())
+
+
+def test_an_installed_highspy_is_neither_loaded_nor_hidden(write, tmp_path):
+    write("highspy.py", "import sys; sys.loaded_highspy = True")
+    code = (
+        f"import sys; sys.path.insert(0, {str(tmp_path)!r}); import solvers.exact.engines.ilp\n"
+        "assert not hasattr(sys, 'loaded_highspy'); import highspy; assert sys.loaded_highspy"
+    )
+    assert subprocess.run([sys.executable, "-c", code], cwd=Path(CASES).parents[1]).returncode == 0

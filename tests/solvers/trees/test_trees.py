@@ -1,0 +1,144 @@
+import random
+from collections import Counter
+from fractions import Fraction
+
+import pytest
+from hypothesis import given, settings
+
+from bench.verifier import verify
+from generators import generate
+from solvers import Call, Instance, Network, ServedCall, Solution
+from solvers.trees import five_thirds
+from solvers.trees.five_thirds.exact_step import extend_exactly
+from solvers.trees.five_thirds.graph import UNCOLORED, NodeGraph
+from solvers.trees.shannon import color_by_shannon, color_edges
+from solvers.trees.tree import TreePaths
+from tests.support.instances import instances, solved
+
+
+def filled_tree(seed, direction, load):
+    settings = {"rings": 0, "bridges": 4 + seed % 12, "max_degree": 3 + seed % 4}
+    return generate("random", seed, traffic="fill", load=load, direction=direction, **settings)
+
+
+def paths_of(instance):
+    calls = instance.calls
+    return TreePaths.between(
+        instance.network.ends, calls.sources, calls.targets, instance.bidirected
+    )
+
+
+def colors_used(instance, colors):
+    calls = [ServedCall(i, call.path, int(colors[i])) for i, call in enumerate(instance.calls)]
+    return verify(instance, Solution("pcwpp", calls)).objective
+
+
+def random_node(rng, load):
+    """A node whose parent link shows as many colours as the invariant allows, or nearly."""
+    rows = rng.randint(2, 6)
+    thirds, rest = divmod(load, 3)
+    singles = max(0, thirds + rest - rng.choice([0, 0, 1, rng.randint(0, load)]))
+    palette = rng.sample(range(5 * thirds + 2 * rest), load + singles)
+    down, up = palette[:load], rng.sample(palette[singles:], load)
+    arrivals = [row for row in range(rows) for _ in range(load)]
+    departures = rng.sample(arrivals, len(arrivals))
+    paths = []
+    for a, b in zip(arrivals, departures, strict=True):
+        for before, after in [(a, None), (None, b)] if a == b else [(a, b)]:
+            color = down.pop() if before == 0 else up.pop() if after == 0 else UNCOLORED
+            paths.append((before, after, color))
+    return NodeGraph(load, rows, paths, ([], []))
+
+
+@pytest.mark.parametrize("load", range(1, 9))
+def test_shannon_needs_three_halves_of_the_load(load):
+    for seed in range(12):
+        instance = filled_tree(seed, "undirected", load)
+        assert colors_used(instance, color_by_shannon(paths_of(instance))) <= 3 * load // 2
+
+
+def test_multigraphs_get_shannons_bound_in_any_order():
+    rng = random.Random(0)
+    for _ in range(1500):
+        degree, edges, degrees = rng.randint(2, 6), [], Counter()
+        vertices = range(rng.randint(3, 7))
+        for _ in range(60):
+            edge = tuple(rng.sample(vertices, 2))
+            if max(degrees[end] for end in edge) < degree:
+                edges.append(edge)
+                degrees.update(edge)
+        colors = color_edges(edges, 3 * degree // 2)
+        assert set(colors) <= set(range(3 * degree // 2))
+        assert len(
+            {(end, c) for edge, c in zip(edges, colors, strict=True) for end in edge}
+        ) == 2 * len(edges)
+
+
+@pytest.mark.parametrize("load", range(1, 11))
+def test_five_thirds_needs_five_thirds_of_the_load_without_the_exact_step(load):
+    notes = Counter()
+    for seed in range(8):
+        instance = filled_tree(seed, "bidirected", load)
+        colors = five_thirds.color_five_thirds(paths_of(instance), notes)
+        assert colors_used(instance, colors) <= -(-5 * load // 3)
+    assert notes["exact steps"] == 0 < notes["tree nodes"]
+
+
+def test_triplets_extend_tight_nodes_nearly_always_at_once():
+    rng, notes = random.Random(1), Counter()
+    for _ in range(600):
+        graph = random_node(rng, rng.randint(1, 14))
+        assert graph.accepts(five_thirds.extend(graph, notes))
+    assert notes["restarts"] <= 3
+    assert notes["exact steps"] == 0
+
+
+def test_the_safety_net_takes_over_and_is_counted(monkeypatch):
+    monkeypatch.setattr(five_thirds, "extend_by_triplets", lambda graph, _: [0] * len(graph.edges))
+    instance, notes = filled_tree(3, "bidirected", 4), Counter()
+    assert colors_used(instance, five_thirds.color_five_thirds(paths_of(instance), notes)) <= 7
+    assert notes["exact steps"] == notes["tree nodes"] == notes["restarts"] / five_thirds.ATTEMPTS
+
+
+def test_the_node_check_rejects_each_broken_invariant():
+    graph = NodeGraph(3, 2, [], ([0, 1, 2], [0, 1, 2]))
+    stubs = [0, 1, 2, 0, 1, 2]
+    assert graph.accepts(extend_exactly(graph))
+    assert graph.accepts([*stubs, 0, 1, 2, 1, 2, 3])
+    assert not graph.accepts([*stubs, 0, 1, 2, 2, 3, 4])  # five colours on a link
+    assert not graph.accepts([*stubs, 0, 1, 5, 0, 1, 5])  # a sixth colour
+    assert not graph.accepts([*stubs, 0, 0, 2, 0, 1, 2])  # not proper
+    assert not graph.accepts([1, 0, 2, 0, 1, 2, *stubs])  # a stub recoloured
+
+
+@pytest.mark.parametrize(("direction", "limit"), [("undirected", 13), ("bidirected", 15)])
+def test_the_default_coloring_holds_where_greedy_needs_all_of_2l_minus_1(direction, limit):
+    # In a star of load 9, a's calls take the colours 0 to 7, and those to b the colours 8 to 15.
+    ends = [("a", "x")] * 8
+    for i in range(8):
+        ends += [(f"s{i}", f"t{i}")] * 8 + [(f"s{i}", "b")]
+    ends.append(("a", "b"))
+    network = Network(("o", leaf) for leaf in dict.fromkeys(sum(ends, ())))
+    star = Instance(network, [Call(*pair) for pair in ends], direction)
+    assert solved(star, "pc", "cut-one-link[tree=greedy]").objective == 17
+    assert solved(star, "pc", "cut-one-link").objective <= limit
+
+
+@settings(max_examples=60)
+@given(instances("bidirected", sizes=(2,), blocks=14, calls=30))
+def test_rounding_keeps_its_ratio(tree):
+    found = solved(tree, "mwedp", "cut-one-link[tree=lp-rounding,epsilon=0.01]").objective
+    assert found * Fraction(503, 300) >= solved(tree, "mwedp", "cpsat").bound
+
+
+def test_rounding_handles_a_fractional_optimum():
+    # Five paths in a cycle of conflicts: the linear program takes half of each.
+    paths = ["apqc", "dqpa", "bpqd", "dqc", "bpa"]
+    network = Network(map(tuple, ["ap", "bp", "pq", "qc", "qd"]))
+    tree = Instance(network, [Call(path[0], path[-1]) for path in paths], "bidirected")
+    assert solved(tree, "medp", "cut-one-link[epsilon=0.001]").objective == 2
+    for seed in range(10):
+        hard = generate("3dm-tree", seed, elements=8)
+        assert (
+            solved(hard, "medp", "cut-one-link").objective * Fraction(53, 30) >= hard.known["medp"]
+        )
