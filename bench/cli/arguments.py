@@ -66,10 +66,14 @@ def parser() -> argparse.ArgumentParser:
     solve.add_argument("--time-limit", type=_seconds, metavar="SECONDS", help="default: 60")
     solve.add_argument("--seed", type=_seed, default=0, metavar="N", help="for random choices")
     solve.add_argument("--json", action="store_true", help="print the solution as JSON")
+    solve.add_argument(
+        "--certificate", metavar="OUT", help="also write a checkable proof of a bound"
+    )
 
     verify = command("verify", "check a solution against its instance")
     verify.add_argument("instance", metavar="INSTANCE")
     verify.add_argument("solution", metavar="SOLUTION")
+    verify.add_argument("--certificate", metavar="FILE", help="also check this proof of a bound")
 
     generate = command("generate", "write one instance of a family")
     generate.add_argument("family", metavar="FAMILY", help="see `list`")

@@ -8,8 +8,19 @@ import networkx as nx
 
 from tests.support.instances import path_edges
 
+_known = {}
+
 
 def optimum(instance, problem):
+    """Many tests ask about the same instances."""
+    network = (tuple(instance.network.links), tuple(instance.faults), instance.direction)
+    key = (problem, network, tuple(instance.calls), instance.wavelengths)
+    if key not in _known:
+        _known[key] = _optimum(instance, problem)
+    return _known[key]
+
+
+def _optimum(instance, problem):
     calls, graph = list(instance.calls), nx.Graph(instance.network.links)
     if problem in ("or", "owr"):
         graph.remove_edges_from(instance.faults)

@@ -39,24 +39,30 @@ def folder(tmp_path_factory):
     return folder
 
 
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=BROWSER, args=QUIET)
+
+
 @pytest.fixture
-def open_page():
+def open_page(browser):
     """Opens a file offline, and fails if the page raises an error or asks for anything else."""
     troubles = []
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=BROWSER, args=QUIET)
 
-        def opened(file, size=LAPTOP):
-            page = browser.new_page(viewport={"width": size[0], "height": size[1]}, offline=True)
-            page.on("pageerror", troubles.append)
-            page.on(
-                "request",
-                lambda r: r.url.startswith((file.as_uri(), "data:")) or troubles.append(r),
-            )
-            page.goto(file.as_uri())
-            return page
+    def opened(file, size=LAPTOP):
+        page = browser.new_page(viewport={"width": size[0], "height": size[1]}, offline=True)
+        page.on("pageerror", troubles.append)
+        page.on(
+            "request",
+            lambda r: r.url.startswith((file.as_uri(), "data:")) or troubles.append(r),
+        )
+        page.goto(file.as_uri())
+        return page
 
-        yield opened
+    yield opened
+    for context in browser.contexts:
+        context.close()
     assert troubles == []
 
 
