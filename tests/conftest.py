@@ -5,9 +5,8 @@ from dataclasses import dataclass
 import pytest
 from hypothesis import HealthCheck, settings
 
-from bench.adapters.adapter import is_built_in
 from bench.cli import main
-from bench.workers.pool import WorkerSet
+from tests.support.fork_server import ForkServer
 
 settings.register_profile(
     "seeded",
@@ -30,26 +29,19 @@ class Ran:
     err: str
 
 
-@pytest.fixture(scope="session")
-def lasting_workers():
-    workers = WorkerSet()
-    yield workers
-    workers.stop_all()
+@pytest.fixture(scope="session", autouse=True)
+def forked_workers():
+    server = ForkServer()
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("bench.workers.supervisor._start_apart", server.start_apart)
+        yield
+    server.stop()
 
 
 @pytest.fixture
-def cli(capfd, tmp_path, monkeypatch, lasting_workers):
-    """Runs a command in an empty folder.
-
-    Built-in solvers run in workers that all tests share, since each start takes two seconds.
-    """
+def cli(capfd, tmp_path, monkeypatch):
+    """Runs a command in an empty folder."""
     monkeypatch.chdir(tmp_path)
-    run_task = WorkerSet.run
-    monkeypatch.setattr(
-        WorkerSet,
-        "run",
-        lambda own, task: run_task(lasting_workers if is_built_in(task.solver) else own, task),
-    )
 
     def run(*words):
         try:

@@ -78,6 +78,12 @@ def plausible_and_sure(request):
     return replace(answer, bound=Bound(request.objective(answer), "cpsat"))
 
 
+@pytest.fixture(autouse=True)
+def no_fingerprints(monkeypatch):
+    """Nothing is reused here, and each plan would read all the solvers' code again."""
+    monkeypatch.setattr("bench.adapters.adapter.code_digest", lambda root, modules: "")
+
+
 @cache
 def paper():
     return read_suite("paper")
