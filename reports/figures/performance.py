@@ -1,6 +1,7 @@
 """Quality against time, performance profiles, and cactus plots of the exact solvers."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -103,16 +104,10 @@ def _profile(panel: Panel) -> None:
 def _cactus(panel: Panel) -> None:
     rows = panel.rows.assign(seconds=panel.rows.seconds.clip(lower=_LEAST_SECONDS))
     colors = {name: style.color for name, style in panel.styles.items()}
-    sns.lineplot(
-        rows,
-        x="proofs",
-        y="seconds",
-        hue="solver",
-        palette=colors,
-        marker=".",
-        legend=False,
-        ax=panel.axes,
-    )
+    markers = {name: style.marker for name, style in panel.styles.items()}
+    lines: dict[str, Any] = {"hue": "solver", "palette": colors, "style": "solver", "dashes": False}
+    lines |= {"markers": markers, "markevery": [-1], "legend": False}
+    sns.lineplot(rows, x="proofs", y="seconds", ax=panel.axes, **lines)
     _seconds_axis(panel, "y", panel.data.seconds)
     panel.axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
     panel.axes.set(

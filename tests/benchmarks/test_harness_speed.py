@@ -114,3 +114,9 @@ def test_compare_on_real_timings(benchmark, target, write, tmp_path):
     write("mine.py", code.format(2))
     measured(suite, tmp_path / "slow")
     target("wrong verdicts", (compare("noisy") != 0) + (compare("slow") != 1), most=0)
+
+
+def test_the_readme_shows_what_the_default_suite_prints(benchmark, target, cli):
+    printed = benchmark.pedantic(cli, ("run",)).out
+    shown = (ROOT / "README.md").read_text("utf-8")
+    target("lines missing", sum(line not in shown for line in printed.splitlines()), most=0)
