@@ -5,6 +5,10 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+import psutil
+
+MACHINE_MEGABYTES = psutil.virtual_memory().total // 2**20
+
 # The statuses of a result without a solution. With one, it is "optimal" or "feasible".
 INVALID, ERROR, CRASH = "invalid", "error", "crash"
 TIMEOUT, MEMORY, REFUSED = "timeout", "memory", "refused"
@@ -19,7 +23,7 @@ class Limits:
     """Per task: seconds, and megabytes for the worker with all its children."""
 
     time: float
-    memory: int
+    memory: int = MACHINE_MEGABYTES
 
 
 @dataclass(frozen=True)

@@ -6,8 +6,6 @@ from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from random import Random
 
-import psutil
-
 from bench.core.tasks import Limits, Result
 from bench.hunt.annealing import CandidateAnnealing
 from bench.hunt.candidate import Candidate
@@ -63,11 +61,9 @@ def hunt(
     running: dict[Future[TimeSlice | Result], _Search] = {}
 
     def launch(search: _Search, annealing: Annealing) -> None:
-        time_slice = min(_SECONDS_PER_SLICE, seconds - (time.monotonic() - started))
-        job = (annealing, time_slice)
-        running[threads.submit(worker_set.call, advance, job, _limits(3 * SECONDS_PER_SOLVE))] = (
-            search
-        )
+        job = (annealing, min(_SECONDS_PER_SLICE, seconds - (time.monotonic() - started)))
+        future = threads.submit(worker_set.call, advance, job, Limits(3 * SECONDS_PER_SOLVE))
+        running[future] = search
 
     with ThreadPoolExecutor(jobs) as threads:
         try:
@@ -83,13 +79,8 @@ def hunt(
                         continue
                     _collect(time_slice, search, result)
                     if result.seconds < seconds and not result.failure:
-                        annealing = time_slice.annealing
-                        launch(
-                            search,
-                            annealing
-                            if annealing.done < annealing.length
-                            else search.next_annealing(),
-                        )
+                        run = time_slice.annealing
+                        launch(search, run if run.done < run.length else search.next_annealing())
         except KeyboardInterrupt:
             if result.best is None:
                 raise
@@ -103,7 +94,7 @@ def shrunk(goal: HuntGoal, candidates: list[Candidate]) -> tuple[Candidate, Prov
     """`shrink`, in a worker that can be stopped."""
     worker_set = WorkerSet()
     try:
-        return worker_set.call(shrink, (goal, candidates), _limits(6 * SECONDS_PER_SOLVE))
+        return worker_set.call(shrink, (goal, candidates), Limits(6 * SECONDS_PER_SOLVE))
     finally:
         worker_set.stop_all()
 
@@ -124,7 +115,3 @@ def _collect(time_slice: TimeSlice, search: _Search, result: HuntResult) -> None
         )
     if find.beats(result.best):
         result.best = find
-
-
-def _limits(seconds: float) -> Limits:
-    return Limits(seconds, psutil.virtual_memory().total // 2**20)

@@ -7,9 +7,8 @@ from contextlib import suppress
 from importlib import metadata
 from typing import Any
 
-import psutil
-
 from bench.core.fingerprint import PROJECT_ROOT
+from bench.core.tasks import MACHINE_MEGABYTES
 from bench.workers.pool import core_count
 
 _PACKAGES = ("ringbench", "numpy", "numba", "scipy", "networkx", "ortools", "pulp", "topohub")
@@ -26,7 +25,7 @@ def provenance(jobs: int, scheduler: str | None) -> dict[str, Any]:
         "system": platform.platform(),
         "processor": _processor(),
         "cores": core_count(),
-        "memory_mb": psutil.virtual_memory().total // 2**20,
+        "memory_mb": MACHINE_MEGABYTES,
     }
     origin = {"versions": versions, "commit": _commit(), "machine": machine, "jobs": jobs}
     return origin | {"scheduler": scheduler}

@@ -33,7 +33,7 @@ class Store:
         """Store the whole plan or, if making it fails, none of it."""
         with self._connection:
             self._connection.execute("BEGIN IMMEDIATE")
-            head = {"suite": json.dumps(suite), "provenance": json.dumps(provenance)}
+            head = {"suite": json.dumps(suite, default=str), "provenance": json.dumps(provenance)}
             run = self._insert("runs", head | {"started": _now()})
             for planned in plan:
                 self._add_instance(run, planned)

@@ -40,17 +40,11 @@ def plan(suite: Suite, stored_imports: StoredImports) -> Iterator[Planned]:
     planner, remarks = _Planner(stored_imports), dict[str, None]()
     with located(suite.file.name):
         # Repetition by repetition, so that a run cut short loses repetitions before families.
-        for repetition in range(
-            max(instance_set.repetitions for instance_set in suite.instance_sets)
-        ):
-            for instance_set in (
-                instance_set
-                for instance_set in suite.instance_sets
-                if repetition < instance_set.repetitions
-            ):
-                with located(instance_set.place):
-                    for instance, seed in _instances(suite, instance_set, repetition, remarks):
-                        yield planner.planned(instance, seed, instance_set)
+        for repetition in range(max(each.repetitions for each in suite.instance_sets)):
+            for each in (each for each in suite.instance_sets if repetition < each.repetitions):
+                with located(each.place):
+                    for instance, seed in _instances(suite, each, repetition, remarks):
+                        yield planner.planned(instance, seed, each)
         planner.refuse_unused()
     for remark in remarks:
         _log.warning("%s", remark)
@@ -123,9 +117,8 @@ class _Planner:
         has_prover = any(task.is_exact and task.problem is Problem.PP for task in tasks)
         if not has_prover and Basis.OPTIMAL_LOAD in bases:
             tasks.append(task(find_adapter(_LOAD_PROVER, Path()), Problem.PP, listed=False))
-        return Planned(
-            _record(instance, content, instance_set), pack(instance_lines(instance)), tasks
-        )
+        stored = _stored(instance, content, instance_set.population)
+        return Planned(stored, pack(instance_lines(instance)), tasks)
 
     def refuse_unused(self) -> None:
         for label, reason in self._unsupported.items():
@@ -162,7 +155,7 @@ def _content_digest(instance: Instance) -> str:
     return content.hexdigest()[:32]
 
 
-def _record(instance: Instance, content: str, instance_set: InstanceSet) -> StoredInstance:
+def _stored(instance: Instance, content: str, population: str) -> StoredInstance:
     named, parameters = instance.meta.get("family"), instance.meta.get("parameters")
     family = str(named) if named in list(LOCATIONS) else OWN_FILE
     rings, wavelengths = instance.network.ring_count, instance.wavelengths
@@ -181,7 +174,5 @@ def _record(instance: Instance, content: str, instance_set: InstanceSet) -> Stor
         wavelengths=wavelengths,
         total_weight=Fraction(instance.calls.weights.total()),
         known=instance.known,
-        population=population_of(
-            family, rings, wavelengths, instance.meta, instance_set.population
-        ),
+        population=population_of(family, rings, wavelengths, instance.meta, population),
     )

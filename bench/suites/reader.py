@@ -7,13 +7,7 @@ from typing import Any
 
 from bench.adapters.adapter import SolverAdapter
 from bench.suites.instance_sets import INHERITED, MOST_TASKS, InstanceSet, read_instance_sets
-from generators.formats.documents import (
-    check_format,
-    fields_of,
-    list_at,
-    text_at,
-    too_deep,
-)
+from generators.formats.documents import check_format, fields_of, list_at, text_at, too_deep
 from generators.formats.text import read_text
 from generators.registry import SEED
 from reports.tables.registry import DEFAULT_TABLES, TABLES
@@ -40,36 +34,19 @@ class Suite:
 
     def resolved(self) -> dict[str, Any]:
         """The suite with nothing left to defaults, for the record."""
-        instance_sets = [
-            {
-                **_source(instance_set),
-                "set": instance_set.grid,
-                "population": instance_set.population,
-                "repetitions": instance_set.repetitions,
-                "problems": instance_set.problems,
-                "solvers": [
-                    adapter.spec
-                    | {"problems": [p for p in instance_set.problems if p in adapter.problems]}
-                    for adapter in instance_set.adapters
-                ],
-                "limits": asdict(instance_set.limits),
-            }
-            for instance_set in self.instance_sets
-        ]
-        head = {"format": FORMAT, "name": self.name, "description": self.description}
-        return head | {
-            "seed": self.seed,
-            "budget": self.budget,
-            "tables": self.tables,
-            "instances": instance_sets,
-        }
+        names = ("name", "description", "seed", "budget", "tables")
+        head = {"format": FORMAT} | {name: getattr(self, name) for name in names}
+        return head | {"instances": list(map(_resolved, self.instance_sets))}
 
 
-def _source(instance_set: InstanceSet) -> dict[str, Any]:
-    if (files := instance_set.files) is None:
-        return {"family": instance_set.family}
-    calls = files.calls and str(files.calls)
-    return {"files": list(map(str, files.paths)), "calls": calls, "extract": files.extract}
+def _resolved(each: InstanceSet) -> dict[str, Any]:
+    source = asdict(each.files) if each.files else {"family": each.family}
+    return source | {
+        "set": each.grid,
+        **{name: getattr(each, name) for name in ("population", "repetitions", "problems")},
+        "solvers": [adapter.spec | {"problems": adapter.problems} for adapter in each.adapters],
+        "limits": asdict(each.limits),
+    }
 
 
 def built_in_suites() -> dict[str, Path]:

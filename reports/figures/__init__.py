@@ -32,13 +32,8 @@ _Save = Callable[[Sequence[Chart]], None]
 
 def charts_of(results: pd.DataFrame, common: pd.DataFrame) -> list[Chart]:
     """All figures that these results allow. `common` holds the rows of the trend."""
-    return [
-        *headline_charts(results),
-        *ratio_charts(results),
-        *color_charts(results),
-        *performance_charts(results),
-        *trend_charts(common),
-    ]
+    kinds = (headline_charts, ratio_charts, color_charts, performance_charts)
+    return [*(chart for kind in kinds for chart in kind(results)), *trend_charts(common)]
 
 
 def save_charts(charts: Sequence[Chart], styles: Styles, folder: Path, cores: int) -> None:
@@ -75,12 +70,8 @@ def _help(save: _Save, charts: Sequence[Chart]) -> None:
 
 def _save(charts: Sequence[Chart], styles: Styles, folder: Path, font: str) -> None:
     for chart in charts:
-        texts = {
-            name: chart.data[name].map(cell_text)
-            for name in ("instance", "family", "population", "label", "solver")
-            if name in chart.data
-        }
-        chart.data.assign(**texts).to_csv(folder / f"{chart.name}.csv", index=False)
+        texts = chart.data.filter(["instance", "population", "label", "solver"]).map(cell_text)
+        chart.data.assign(**dict(texts)).to_csv(folder / f"{chart.name}.csv", index=False)
         with themed(font):
             figure = chart.figure(styles)
             figure.savefig(

@@ -18,22 +18,9 @@ from reports.stats.ordering import by_direction
 
 Styles = Mapping[str, SolverStyle]
 
-MEAN: dict[str, Any] = {
-    "ls": "",
-    "marker": "|",
-    "color": "black",
-    "ms": 12,
-    "mew": 1.6,
-    "zorder": 5,
-}
-WITNESS: dict[str, Any] = {
-    "ls": "",
-    "marker": "*",
-    "color": "black",
-    "ms": 8,
-    "mew": 0,
-    "zorder": 6,
-}
+_BLACK: dict[str, Any] = {"ls": "", "color": "black"}
+MEAN = _BLACK | {"marker": "|", "ms": 12, "mew": 1.6, "zorder": 5}
+WITNESS = _BLACK | {"marker": "*", "ms": 8, "mew": 0, "zorder": 6}
 
 _MOST_VECTOR_POINTS = 3000
 _LONGEST_NAME = 44
@@ -78,12 +65,8 @@ class Chart:
         parts, handles = list(by_direction(self.data)), self._legend(styles)
         left = 0.75
         if self.row_labels:
-            lines = (
-                line
-                for name in self.data[self.row_labels].unique()
-                for line in row_label(name).split("\n")
-            )
-            left = 0.25 + _LETTER * max(map(len, lines))
+            labels = "\n".join(map(row_label, self.data[self.row_labels].unique()))
+            left = 0.25 + _LETTER * max(map(len, labels.splitlines()))
         width = left + (_PANEL + 0.15) * len(parts) + (len(parts) == 1) * 1.5
         entry = 0.6 + _LETTER * max((len(str(handle.get_label())) for handle in handles), default=0)
         columns = max(1, int(width // entry))
@@ -104,9 +87,9 @@ class Chart:
         figure.suptitle(self.title, y=1 - 0.08 / height, fontsize=11.5)
         figure.text(0.5, 1 - 0.3 / height, "\n".join(subtitle), ha="center", va="top", size=8.5)
         if handles:
-            labels = [str(handle.get_label()).strip() for handle in handles]
+            names = [str(handle.get_label()).strip() for handle in handles]
             figure.legend(
-                handles, labels, loc="lower center", ncols=columns, frameon=False, borderaxespad=0.1
+                handles, names, loc="lower center", ncols=columns, frameon=False, borderaxespad=0.1
             )
         return figure
 
@@ -116,6 +99,11 @@ class Chart:
         if "proven" in self.data and not self.data.proven.all():
             handles.append(key("optimum not proven", marker="o", mfc="white"))
         return [*handles, *self.keys]
+
+
+def named(problem: str, kind: str, title: str) -> tuple[str, str, str]:
+    """A chart's first three fields."""
+    return f"{kind}-{problem}", problem, f"{problem}: {title}"
 
 
 def key(label: str, **style: Any) -> Line2D:
@@ -146,33 +134,17 @@ def spread(line: float, count: int, width: float = 0.2) -> NDArray[np.float64]:
 
 
 def points(
-    axes: Axes,
-    x: Any,
-    y: Any,
-    proven: Any,
-    style: SolverStyle,
-    strong: bool = False,
-    faint: bool = False,
+    axes: Axes, x: Any, y: Any, proven: Any, style: SolverStyle, alpha: float = 0.45
 ) -> None:
-    """Filled where the optimum is proven, hollow where it is not."""
+    """Filled where the optimum is proven, hollow where it is not. Opaque marks stand out."""
     x, y, proven = np.asarray(x, float), np.asarray(y, float), np.asarray(proven, bool)
-    filled: dict[str, Any] = {
-        "mew": 0,
-        "alpha": 1 if strong else 0.28 if faint else 0.45,
-        "zorder": 2 + 2 * strong,
-    }
+    strong = alpha == 1
+    filled: dict[str, Any] = {"mew": 0, "alpha": alpha, "zorder": 2 + 2 * strong}
     hollow: dict[str, Any] = {"mfc": "white", "mew": 0.9, "zorder": 3 + strong}
-    shared: dict[str, Any] = {
-        "ls": "",
-        "marker": style.marker,
-        "color": style.color,
-        "ms": 6 if strong else 4,
-    }
+    shared = vars(style) | {"ms": 4 + 2 * strong, "rasterized": len(x) > _MOST_VECTOR_POINTS}
     for chosen, fill in ((proven, filled), (~proven, hollow)):
         if chosen.any():
-            axes.plot(
-                x[chosen], y[chosen], rasterized=len(x) > _MOST_VECTOR_POINTS, **shared, **fill
-            )
+            axes.plot(x[chosen], y[chosen], ls="", **shared, **fill)
 
 
 def note(axes: Axes, text: str, x: float, y: float, color: str, **placing: Any) -> None:

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from reports.figures.chart import Chart, Panel, note, points
+from reports.figures.chart import Chart, Panel, named, note, points
 from reports.figures.style import GREY, log_axis
 from reports.stats.ordering import by_problem, by_solver
 from solvers.model import Problem
@@ -20,9 +20,7 @@ def color_charts(results: pd.DataFrame) -> Iterator[Chart]:
         is_common = problem is Problem.PC and rows.optimal_load.notna().all()
         column, label = ("optimal_load", "least load L*") if is_common else ("load", "load L")
         yield Chart(
-            f"colors-{problem}",
-            problem,
-            f"{problem}: colours against load",
+            *named(problem, "colors", "colours against load"),
             "A mark per instance and solver, of all populations and witnesses. No colouring "
             "lies below L. GreedyColoring stays below 4L if undirected, and 8L if bidirected.",
             rows[["instance", "population", "direction", "solver", column, "objective"]],

@@ -119,15 +119,8 @@ def _draw(axes: Axes, each: Measurement, line: int, styles: Styles, top: float) 
     axes.vlines(rounded, line - 0.36, line + 0.36, zorder=3, **_BOUND)
     label = each.bound.partition(" (")[0]
     axes.text(1.08 * rounded, line, label, va="center", size=8, color=_BOUND["color"])
-    style = styles[each.solver]
-    high = rows.high.clip(upper=top)
-    points(
-        axes,
-        high,
-        spread(line, len(rows), 0.26),
-        rows.proven | bool(each.unit),
-        SolverStyle(style.color, "o"),
-    )
+    dots, heights = SolverStyle(styles[each.solver].color, "o"), spread(line, len(rows), 0.26)
+    points(axes, rows.high.clip(upper=top), heights, rows.proven | bool(each.unit), dots)
     axes.plot(min(rows.high.mean(skipna=False), top), line, **MEAN)
     if len(each.witnesses):
         axes.plot(min(each.witnesses.low.max(), top), line, **WITNESS)

@@ -8,7 +8,7 @@ import pandas as pd
 import seaborn as sns
 from matplotlib.ticker import MaxNLocator
 
-from reports.figures.chart import Chart, Panel
+from reports.figures.chart import Chart, Panel, named
 from reports.figures.ratios import draw_means
 from reports.figures.style import Which, log_axis, ratio_axis, ratio_top
 from reports.rows import WITNESSES
@@ -25,9 +25,7 @@ def performance_charts(results: pd.DataFrame) -> Iterator[Chart]:
         main = main_population(everything)
         if len(main.rows):
             yield Chart(
-                f"time-{problem}",
-                problem,
-                f"{problem}: quality against time",
+                *named(problem, "time", "quality against time"),
                 "Each solver's mean ratio, with its 95% confidence interval, at its median time.",
                 mean_ratios(main.rows),
                 _quality_against_time,
@@ -41,9 +39,7 @@ def performance_charts(results: pd.DataFrame) -> Iterator[Chart]:
             factor = (best / others.objective) ** (1 if problem.maximises else -1)
             factor = factor.mask(others.objective == best, 1).fillna(np.inf)
             yield Chart(
-                f"profile-{problem}",
-                problem,
-                f"{problem}: performance profile",
+                *named(problem, "profile", "performance profile"),
                 "The share of the instances on which a solver is within a factor of the best of "
                 "these solvers. Higher is better; a failure is within no factor.",
                 others[["instance", "population", "direction", "solver"]].assign(factor=factor),
@@ -58,9 +54,7 @@ def performance_charts(results: pd.DataFrame) -> Iterator[Chart]:
         if len(proofs := tried[tried.status == "optimal"].sort_values("seconds")):
             count = proofs.groupby(["direction", "solver"]).cumcount() + 1
             yield Chart(
-                f"cactus-{problem}",
-                problem,
-                f"{problem}: time to a proof",
+                *named(problem, "cactus", "time to a proof"),
                 "How many optima each exact solver proves, given so many seconds for each, "
                 "on the instances that all of them were given.",
                 proofs[["instance", "population", "direction", "solver", "seconds"]].assign(

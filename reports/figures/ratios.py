@@ -6,12 +6,23 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from reports.figures.chart import MEAN, WITNESS, Chart, Panel, key, label_rows, note, points, spread
+from reports.figures.chart import (
+    MEAN,
+    WITNESS,
+    Chart,
+    Panel,
+    key,
+    label_rows,
+    named,
+    note,
+    points,
+    spread,
+)
 from reports.figures.palette import SolverStyle
 from reports.figures.style import GREY, Which, log_axis, ratio_axis, ratio_top
 from reports.rows import WITNESSES
 from reports.stats.means import mean_ratios
-from reports.stats.ordering import by_direction, by_problem, by_solver
+from reports.stats.ordering import by_problem, by_solver
 from reports.stats.populations import Compared, by_population, compared, failures, main_population
 
 _COLUMNS = [
@@ -45,9 +56,7 @@ def _all_ratios(problem: str, rows: pd.DataFrame, main: Compared) -> Chart:
         "worst witness": (is_witness, WITNESS),
     }
     return Chart(
-        f"ratios-{problem}",
-        problem,
-        f"{problem}: ratio to the optimum",
+        *named(problem, "ratios", "ratio to the optimum"),
         "A mark per instance; only the coloured ones are in the mean. Dashes: the guarantee, "
         f"before any rounding up. {_UNPROVEN}",
         data,
@@ -63,17 +72,10 @@ def _means_by_population(problem: str, tried: pd.DataFrame) -> Chart:
     parts = [compared(*part) for part in by_population(tried[tried.population != WITNESSES])]
     rows = pd.concat([part.rows for part in parts])
     means = mean_ratios(rows)
-    counts = {
-        part.population: " and ".join(
-            str(own.instance.nunique()) for _, own in by_direction(part.rows)
-        )
-        for part in parts
-    }
+    counts = {part.population: " and ".join(map(str, part.counts.values())) for part in parts}
     means["label"] = means.population + "\nn = " + means.population.map(counts)
     return Chart(
-        f"families-{problem}",
-        problem,
-        f"{problem}: mean ratio by population",
+        *named(problem, "families", "mean ratio by population"),
         "Means with 95% confidence intervals, over the n instances that the solvers shown have "
         f"all solved. Dashes: the guarantees. {_UNPROVEN}",
         means,
@@ -89,9 +91,7 @@ def _means_by_size(problem: str, main: Compared) -> Chart:
     sized = rows.assign(octave=np.log2(rows.calls).round())
     means = mean_ratios(sized, "octave").query("instances >= 3").sort_values("octave")
     return Chart(
-        f"size-{problem}",
-        problem,
-        f"{problem}: ratio against size",
+        *named(problem, "size", "ratio against size"),
         "A faint mark per instance. Lines: means of like sizes, with 95% confidence intervals. "
         f"Dashes: the guarantees, in their solvers' colours. {_UNPROVEN}",
         sized[[*_COLUMNS, "octave"]].merge(means, "left", _SIZE_KEYS, suffixes=("", "_mean")),
@@ -113,7 +113,7 @@ def draw_means(
     )
     mean = means.ratio_high.clip(upper=top)
     x, y = (mean, across) if along == "x" else (across, mean)
-    points(panel.axes, x, y, means.proven, style, strong=True)
+    points(panel.axes, x, y, means.proven, style, alpha=1)
 
 
 def _guarantees(rows: pd.DataFrame) -> list[tuple[float, str]]:
@@ -132,14 +132,9 @@ def _guarantee_lines(panel: Panel, rows: pd.DataFrame, along: Which) -> None:
         (axes.axvline if along == "x" else axes.axhline)(ratio, color=color, ls="--", lw=0.9)
         turn = 0.03 + 0.25 * (place % 4)
         if along == "x":
+            side = "left" if ratio < 1.2 else "right"
             note(
-                axes,
-                label,
-                ratio,
-                0.9 - turn,
-                color,
-                ha="left" if ratio < 1.2 else "right",
-                transform=axes.get_xaxis_transform(),
+                axes, label, ratio, 0.9 - turn, color, ha=side, transform=axes.get_xaxis_transform()
             )
         else:
             note(axes, label, turn, ratio, color, transform=axes.get_yaxis_transform())
@@ -193,7 +188,7 @@ def _against_size(by_size: pd.DataFrame, panel: Panel) -> None:
     top = _scale(panel, panel.data, "y")
     for solver, part in by_solver(panel.rows):
         style = panel.styles[solver]
-        points(axes, part.calls, part.ratio_high.clip(upper=top), part.proven, style, faint=True)
+        points(axes, part.calls, part.ratio_high.clip(upper=top), part.proven, style, alpha=0.28)
         means = by_size[(by_size.solver == solver) & (by_size.direction == part.direction.iloc[0])]
         if len(means):
             x = means.median_calls

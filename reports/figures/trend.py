@@ -24,11 +24,8 @@ def trend_charts(common: pd.DataFrame) -> Iterator[Chart]:
         if len(chosen):
             means = mean_ratios(chosen, "place", "run").sort_values("place")
             caption = "On the instances that these solvers solved in every run."
-            for kind, title, draw in (
-                ("ratio", "mean ratio", _ratios),
-                ("time", "median time", _times),
-            ):
-                name, heading = f"trend-{kind}-{problem}", f"{problem}: {title} from run to run"
+            for kind, title, draw in (("ratio", "mean", _ratios), ("time", "median", _times)):
+                name, heading = f"trend-{kind}-{problem}", f"{problem}: {title} {kind} by run"
                 yield Chart(name, "", heading, caption, means, draw, population=main.label)
 
 
@@ -48,7 +45,7 @@ def _lines(panel: Panel, values: "pd.Series[float]", label: str) -> None:
     for solver, rows in by_solver(panel.rows):
         style = panel.styles[solver]
         panel.axes.plot(rows.place, values[rows.index], color=style.color, lw=1.1)
-        points(panel.axes, rows.place, values[rows.index], rows.proven, style, strong=True)
+        points(panel.axes, rows.place, values[rows.index], rows.proven, style, alpha=1)
     runs = panel.data.drop_duplicates("place").sort_values("place")
     shown = runs.iloc[:: -(-len(runs) // 4)]
     panel.axes.set_xticks(shown.place, shown.run.str.slice(5, 16).str.replace("T", "\n"))

@@ -4,6 +4,7 @@ import base64
 import json
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -65,7 +66,6 @@ def page_text(
     )
     return environment.get_template("page.html").render(
         run=run,
-        headline=pictures("headline"),
         status=[exact_line(results), findings_line(results)],
         refuted=refuted_theorems(tables["theorems"]),
         # Whoever brings a solver has come to see its problems.
@@ -76,17 +76,11 @@ def page_text(
         styles=styles,
         finding_count=len(findings),
         findings=[(row, _replay(run, row)) for _, row in findings.head(_MOST_FINDINGS).iterrows()],
-        problems=[
-            (
-                problem,
-                overview_table(rows),
-                algorithm_table(rows),
-                pictures(problem),
-                list(_worst_cases(run, problem, rows)),
-            )
-            for problem, rows in by_problem(results)
-        ],
-        trend=pictures(""),
+        problems=list(by_problem(results)),
+        overview_table=overview_table,
+        algorithm_table=algorithm_table,
+        pictures_of=pictures,
+        worst_cases=partial(_worst_cases, run),
         suite_text=json.dumps(run.suite, indent=1, ensure_ascii=False),
         data=table_data(results),
     )
@@ -99,16 +93,9 @@ def _replay(run: Run, row: "pd.Series[Any]") -> str:
 def _worst_cases(run: Run, problem: Problem, results: pd.DataFrame) -> Iterator[dict[str, Any]]:
     """By the ratio that is certain; of equals, the smallest instance."""
     for solver, of_solver in by_solver(results[~results.exact & results.ratio_low.notna()]):
-        for direction, rows in by_direction(of_solver):
-            row = rows.sort_values(
-                ["ratio_low", "calls", "nodes"], ascending=[False, True, True]
-            ).iloc[0]
-            case = {
-                "solver": solver,
-                "direction": direction,
-                "row": row,
-                "replay": _replay(run, row),
-            }
+        for _, rows in by_direction(of_solver):
+            row = rows.nlargest(1, "ratio_low", "all").sort_values(["calls", "nodes"]).iloc[0]
+            case: dict[str, Any] = {"row": row, "replay": _replay(run, row)}
             case["ratio"] = span(row.ratio_low, row.ratio_high)
             case["svg"], case["caption"] = "", "Too large to draw here: use the draw command."
             if row.nodes <= _MOST_DRAWN_NODES and row.calls <= _MOST_DRAWN_CALLS:

@@ -17,9 +17,14 @@ class Compared(NamedTuple):
     tried: pd.DataFrame
 
     @property
+    def counts(self) -> dict[str, int]:
+        """The instances in `rows`, by direction."""
+        return {direction: part.instance.nunique() for direction, part in by_direction(self.rows)}
+
+    @property
     def label(self) -> str:
         """The population, its counts, and what is missing from them."""
-        counts = [f"{part.instance.nunique()} {way}" for way, part in by_direction(self.rows)]
+        counts = [f"{count} {direction}" for direction, count in self.counts.items()]
         parts = [f"{self.population}: {' and '.join(counts) or 'no'} instances"]
         if (total := self.tried.instance.nunique()) > self.rows.instance.nunique():
             parts[0] += f" of {total}, which all solvers shown have solved"

@@ -38,11 +38,8 @@ def main(arguments: Namespace) -> int:
     if arguments.output:
         require_writable(arguments.output)
     result = hunt(goal, arguments.time_limit, arguments.seed, arguments.jobs or core_count(), start)
-    _log.info(
-        "%d evaluations, %.0f a second",
-        result.evaluations,
-        result.evaluations / max(result.seconds, 1e-9),
-    )
+    rate = result.evaluations / max(result.seconds, 1e-9)
+    _log.info("%d evaluations, %.0f a second", result.evaluations, rate)
     meta = {"problem": goal.problem.value, "solver": adapter.label}
     if result.failure or result.best is None:
         _log.error("%s failed: %s", adapter.label, result.failure or "it refused every instance")
@@ -102,10 +99,8 @@ def _start(file: str, goal: HuntGoal) -> Candidate:
     with located(file):
         if goal.measure is Measure.RECOVERABLE:
             raise InputError("cannot start a hunt for the share recoverable; leave --start out")
-        if (
-            not 0 < len(instance.calls) <= MOST_BITS
-            or instance.calls.weights.total() > 2**40 * instance.calls.weights.unit
-        ):
+        weights = instance.calls.weights
+        if not 0 < len(instance.calls) <= MOST_BITS or weights.total() > 2**40 * weights.unit:
             raise InputError(
                 f"is no start for a hunt; use 1 to {MOST_BITS} calls with short weights"
             )

@@ -46,11 +46,9 @@ def publish(store: Store, folder: Path, others: Sequence[Path] = ()) -> int:
         print(exact_line(results), findings_line(results), sep="\n")
         print(f"Report: {folder / 'report.html'}, beside results.csv, figures/ and tables/")
         sys.stdout.flush()
-    except OSError:
-        # The reader may have left, as `head` does, and will still want the report.
+    finally:
+        # Also if the reader has left, as `head` does.
         write_report(store, folder, results, tables, others)
-        raise
-    write_report(store, folder, results, tables, others)
     return FINDING if len(findings) or refuted else FINE
 
 

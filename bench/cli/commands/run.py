@@ -57,9 +57,8 @@ def _workers(arguments: Namespace, suite: Suite) -> AbstractContextManager[Pool]
         raise InputError("--scheduler: needs Dask; install it with pip install '.[cluster]'")
     from bench.workers.cluster import cluster_workers
 
-    return cluster_workers(
-        arguments.scheduler, [e for g in suite.instance_sets for e in g.adapters]
-    )
+    adapters = [adapter for each in suite.instance_sets for adapter in each.adapters]
+    return cluster_workers(arguments.scheduler, adapters)
 
 
 def _solve_pending(store: Store, run: int, pool: Pool, deadline: float) -> None:
@@ -96,11 +95,9 @@ def _publish_in_a_child(folder: Path) -> int:
 def _warn_of_missing_proofs(suite: Suite) -> None:
     unproven = {
         problem.value: None
-        for instance_set in suite.instance_sets
-        for problem in instance_set.problems
-        if not any(
-            adapter.proves and problem in adapter.problems for adapter in instance_set.adapters
-        )
+        for each in suite.instance_sets
+        for problem in each.problems
+        if not any(adapter.proves and problem in adapter.problems for adapter in each.adapters)
     }
     if unproven:
         _log.warning(
