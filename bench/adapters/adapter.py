@@ -1,7 +1,6 @@
 """Whatever a run can measure: a built-in solver or the user's own, behind one interface."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -12,7 +11,7 @@ from generators.formats.documents import list_at
 from solvers import solve
 from solvers.core.contract import Request
 from solvers.core.guarantee import Guarantee
-from solvers.core.registry import MODULES, Configured, find_solver
+from solvers.core.registry import MODULES, find_solver
 from solvers.model import InputError, Instance, Problem, Solution
 from solvers.model.errors import located
 
@@ -56,28 +55,19 @@ class SolverAdapter(Protocol):
         """Its solution, not yet verified."""
 
 
-@dataclass(frozen=True)
 class BuiltIn:
-    """A solver of the registry, with its options."""
+    """A solver of the registry, with its options, and perhaps kept to `only` some problems."""
 
-    configured: Configured
-    problems: Sequence[Problem]
     imports = None
 
-    @property
-    def label(self) -> str:
-        """Its name, with the options that differ from their defaults."""
-        return self.configured.label
-
-    @property
-    def spec(self) -> dict[str, Any]:
-        """The label says it all."""
-        return {"name": self.label}
-
-    @property
-    def proves(self) -> bool:
-        """As the solver declares."""
-        return self.configured.solver.proves
+    def __init__(self, label: str, only: Sequence[Problem] = ()) -> None:
+        self.configured = find_solver(label)
+        self.label, solver = self.configured.label, self.configured.solver
+        self.spec: dict[str, Any] = {"name": self.label}
+        self.problems, self.proves = only or solver.problems, solver.proves
+        for problem in (problem for problem in only if problem not in solver.problems):
+            served = ", ".join(solver.problems)
+            raise InputError(f"{label} serves {served}, not {problem}; remove it")
 
     def fingerprint(self) -> str:
         """Of its label, and of the code that it imports."""
@@ -109,22 +99,14 @@ def find_adapter(entry: object, folder: Path) -> SolverAdapter:
     ):
         with located("problems"):
             names = list_at(entry, "problems")
-            return _built_in(entry["name"], [Problem.named(str(name)) for name in names])
+            return BuiltIn(entry["name"], [Problem.named(str(name)) for name in names])
     spec = own_spec(entry, folder)
-    return _built_in(str(entry)) if spec is None else own_adapter(spec)
-
-
-def _built_in(label: str, only: Sequence[Problem] = ()) -> BuiltIn:
-    configured = find_solver(label)
-    served = configured.solver.problems
-    for problem in (problem for problem in only if problem not in served):
-        raise InputError(f"{label} serves {', '.join(served)}, not {problem}; remove it")
-    return BuiltIn(configured, only or served)
+    return BuiltIn(str(entry)) if spec is None else own_adapter(spec)
 
 
 def adapter_from(spec: Mapping[str, Any]) -> SolverAdapter:
     """The adapter with this `spec`."""
-    return _built_in(spec["name"]) if is_built_in(spec) else own_adapter(spec)
+    return BuiltIn(spec["name"]) if is_built_in(spec) else own_adapter(spec)
 
 
 def is_built_in(spec: Mapping[str, Any]) -> bool:

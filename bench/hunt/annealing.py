@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from random import Random
+from typing import Self
 
 from bench.core.tasks import SOLVING
 from bench.hunt.candidate import Candidate
@@ -31,9 +32,7 @@ class CandidateAnnealing:
     done: int = 0
 
     @classmethod
-    def fresh(
-        cls, goal: HuntGoal, start: Candidate | None, random: Random, age: int
-    ) -> "CandidateAnnealing":
+    def fresh(cls, goal: HuntGoal, start: Candidate | None, random: Random, age: int) -> Self:
         """Sizes and temperatures are drawn, since what works differs from solver to solver.
 
         Runs get longer with `age`, the number before them, so a slow solver also sees variety.
@@ -76,17 +75,13 @@ class CandidateAnnealing:
                     current, score = candidate, estimate.score
         except (Exception, SystemExit) as error:
             failed = failure_of(error)
-            return TimeSlice(
-                self, best, done - self.done, f"{failed.status}: {failed.message}", candidate
-            )
+            reason = f"{failed.status}: {failed.message}"
+            return TimeSlice(self, best, done - self.done, reason, candidate)
         return TimeSlice(replace(self, candidate=current, done=done), best, done - self.done)
 
     def _tolerance(self, done: int) -> float:
-        return (
-            self.temperature
-            * math.pow(0.2, done / self.length)
-            * math.log(1 - self.random.random())
-        )
+        cooled = self.temperature * math.pow(0.2, done / self.length)
+        return cooled * math.log(1 - self.random.random())
 
 
 def _sizes(goal: HuntGoal, random: Random) -> tuple[SizeLimits, int]:

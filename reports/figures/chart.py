@@ -19,8 +19,8 @@ from reports.stats.ordering import by_direction
 Styles = Mapping[str, SolverStyle]
 
 _BLACK: dict[str, Any] = {"ls": "", "color": "black"}
-MEAN = _BLACK | {"marker": "|", "ms": 12, "mew": 1.6, "zorder": 5}
-WITNESS = _BLACK | {"marker": "*", "ms": 8, "mew": 0, "zorder": 6}
+MEAN: dict[str, Any] = _BLACK | {"marker": "|", "ms": 12, "mew": 1.6, "zorder": 5}
+WITNESS: dict[str, Any] = _BLACK | {"marker": "*", "ms": 8, "mew": 0, "zorder": 6}
 
 _MOST_VECTOR_POINTS = 3000
 _LONGEST_NAME = 44

@@ -48,6 +48,10 @@ def _a_third(rows: Rows) -> "pd.Series[bool]":
     return (rows.algorithm == "color-class") & (rows.guarantee == "1/3 of all")
 
 
+def _family(*families: str) -> Callable[[Rows], "pd.Series[bool]"]:
+    return lambda rows: _known(rows, *families)
+
+
 _FORMULA = checks.optimum_equals("known")
 
 THEOREMS = (
@@ -111,19 +115,14 @@ THEOREMS = (
         lambda r: _known(r, "3dm-tree") & r.parameters.str.contains("2sat"),
         checks.load_two_formula,
     ),
-    Theorem("Lemma 2", (None, "optimum |M|+d"), lambda r: _known(r, "3dm-tree"), _FORMULA),
+    Theorem("Lemma 2", (None, "optimum |M|+d"), _family("3dm-tree"), _FORMULA),
     Theorem(
         "Theorem 4",
         ("tree-recovery is optimal", "tree-recovery ratio 5/3+ε"),
         lambda r: (r.algorithm == "tree-recovery") & r.unaided,
         checks.ratio,
     ),
-    Theorem(
-        "Theorem 4, hardness",
-        (None, "optimum |M|+d"),
-        lambda r: _known(r, "3dm-recovery"),
-        _FORMULA,
-    ),
+    Theorem("Theorem 4, hardness", (None, "optimum |M|+d"), _family("3dm-recovery"), _FORMULA),
     Theorem(
         "Theorem 5",
         _both("color-class keeps 1/3"),
@@ -131,10 +130,7 @@ THEOREMS = (
         checks.share_kept,
     ),
     Theorem(
-        "Figure 2",
-        ("only 1/3 can be kept", "only 2/5 can be kept"),
-        lambda r: _known(r, "figure-2"),
-        _FORMULA,
+        "Figure 2", ("only 1/3 can be kept", "only 2/5 can be kept"), _family("figure-2"), _FORMULA
     ),
     Theorem(
         "Corollary 1",
@@ -145,13 +141,13 @@ THEOREMS = (
     Theorem(
         "Theorem 6, given paths",
         ("B.2: optimum |M|+d", "B.1: optimum |M|+d"),
-        lambda r: _known(r, "3dm-b1", "3dm-b2"),
+        _family("3dm-b1", "3dm-b2"),
         _FORMULA,
     ),
     Theorem(
         "Theorem 6, free routes",
         ("B.4: |Y|+|Z|+2|M|+d", "B.3: 2(|X|+|Y|+|Z|)+3|M|+d"),
-        lambda r: _known(r, "3dm-b3", "3dm-b4"),
+        _family("3dm-b3", "3dm-b4"),
         _FORMULA,
     ),
     Theorem(
