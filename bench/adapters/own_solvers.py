@@ -40,10 +40,7 @@ class OwnSolver(ABC):
         self.spec = dict(spec)
         self.label: str = spec["name"]
         self.problems: Sequence[Problem] = [Problem(name) for name in spec["problems"]]
-
-    @cached_property
-    def _watch(self) -> ImportWatch:
-        return ImportWatch(own_files(self.spec))
+        self._watch = ImportWatch(own_files(spec))
 
     @property
     def imports(self) -> bytes | None:
@@ -134,7 +131,7 @@ class FileFunction(_Callable):
         """Of its place, its file, the neighbours that it imports, and the built-in solvers."""
         # With its place, since an equal file elsewhere has other neighbours to import.
         return digest(
-            self.spec["function"], _files_digest(own_files(self.spec)), _built_in_digest()
+            self.spec["function"], [*map(file_digest, own_files(self.spec))], _built_in_digest()
         )
 
     def _import(self) -> Callable[..., object]:
@@ -171,7 +168,7 @@ class Executable(OwnSolver):
         program, *arguments = self.spec["command"]
         words = [shutil.which(program) or program, *arguments]
         named = [Path(word) for word in words if os.path.isabs(word) and os.path.isfile(word)]
-        files = _files_digest([*named, *own_files(self.spec)])
+        files = [file_digest(file) for file in (*named, *own_files(self.spec))]
         return digest(words, files, os.environ.get("PYTHONPATH"))
 
     def load(self) -> None:
@@ -203,10 +200,6 @@ def own_adapter(spec: Mapping[str, Any]) -> OwnSolver:
     if "command" in spec:
         return Executable(spec)
     return FileFunction(spec) if "function" in spec else EntryPoint(spec)
-
-
-def _files_digest(files: Iterable[Path]) -> str:
-    return digest([file_digest(file) for file in files])
 
 
 def _built_in_digest() -> str:

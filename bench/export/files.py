@@ -30,10 +30,8 @@ def instance_path(folder: Path, name: str) -> Path:
 def export_instances(store: Store, run: int, folder: Path) -> None:
     """Write the instance files that are missing or differ."""
     for instance in store.instances(run):
-        path, text = (
-            instance_path(folder, instance.name),
-            unpack(store.instance_file(run, instance.name)),
-        )
+        path = instance_path(folder, instance.name)
+        text = unpack(store.instance_file(run, instance.name))
         if not path.is_file() or path.read_bytes() != text.encode():
             with replacing(path) as file:
                 file.write(text)

@@ -55,10 +55,8 @@ class Candidate:
     @property
     def size(self) -> tuple[int, int, int, int]:
         """What shrinking makes smaller, most important first."""
-        lengths, weights = (
-            sum(len(r.path) for r in self.routes),
-            sum(r.weight for r in self.routes),
-        )
+        lengths = sum(len(route.path) for route in self.routes)
+        weights = sum(route.weight for route in self.routes)
         return len(self.routes), len(self.links) + len(self.faults), lengths, weights
 
     def edges(self) -> list[tuple[Link, ...]]:

@@ -133,15 +133,11 @@ class HuntGoal:
         calls = solution.calls
         # A built-in solver is verified on a sample here, and always before a value is reported.
         if isinstance(calls, PackedCalls) and count % _VERIFY_EVERY:
-            found, colors = (
-                Verified(Fraction(solution.objective or 0), solution.load or 0),
-                calls.colors,
-            )
+            found = Verified(Fraction(solution.objective or 0), solution.load or 0)
+            colors = calls.colors
         else:
-            found, colors = (
-                verify(instance, solution),
-                np.array([call.color or 0 for call in calls]),
-            )
+            found = verify(instance, solution)
+            colors = np.array([call.color or 0 for call in calls])
         if not self.problem.colors_all or colors is None:
             return found, 1.0
         sizes = np.unique(colors, return_counts=True)[1][::-1]

@@ -3,6 +3,7 @@
 import logging
 import time
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from contextlib import closing
 from dataclasses import dataclass
 from random import Random
 
@@ -65,7 +66,7 @@ def hunt(
         future = threads.submit(worker_set.call, advance, job, Limits(3 * SECONDS_PER_SOLVE))
         running[future] = search
 
-    with ThreadPoolExecutor(jobs) as threads:
+    with ThreadPoolExecutor(jobs) as threads, closing(worker_set):
         try:
             for number in range(jobs):
                 search = _Search(goal, Random(f"{seed}/{number}"), start)
@@ -85,18 +86,13 @@ def hunt(
             if result.best is None:
                 raise
             _log.warning("interrupted; keeping the best so far")
-        finally:
-            worker_set.stop_all()
     return result
 
 
 def shrunk(goal: HuntGoal, candidates: list[Candidate]) -> tuple[Candidate, Proven] | Result:
     """`shrink`, in a worker that can be stopped."""
-    worker_set = WorkerSet()
-    try:
+    with closing(WorkerSet()) as worker_set:
         return worker_set.call(shrink, (goal, candidates), Limits(6 * SECONDS_PER_SOLVE))
-    finally:
-        worker_set.stop_all()
 
 
 def _collect(time_slice: TimeSlice, search: _Search, result: HuntResult) -> None:

@@ -47,10 +47,8 @@ class TreeAnnealing:
         deadline, done, best = time.monotonic() + seconds, self.done, None
         parents, ends = self.parents.copy(), self.ends.copy()
         while done == self.done or (done < self.length and time.monotonic() < deadline):
-            temperature, seed = (
-                _HOT * (_COLD / _HOT) ** (done / self.length),
-                self.random.getrandbits(31),
-            )
+            temperature = _HOT * (_COLD / _HOT) ** (done / self.length)
+            seed = self.random.getrandbits(31)
             disjoint, count, state = anneal_tree(
                 parents, ends, self.bidirected, self.base, temperature, _STEPS, seed
             )

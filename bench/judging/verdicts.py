@@ -31,19 +31,17 @@ def verdict(
 
 def judge(instance: StoredInstance, done: Sequence[TaskResult]) -> Iterator[Row]:
     """A row for each listed task of one instance, and for any other that is a finding."""
+    return (row for task, row in judge_all(instance, done) if task.listed or row.finding)
+
+
+def judge_all(
+    instance: StoredInstance, done: Sequence[TaskResult]
+) -> Iterator[tuple[StoredTask, Row]]:
+    """Every task of one instance, with its row."""
     problems = {Problem.PP, *(task.problem for task, _ in done)}
     evidence = {problem: Evidence(instance, problem, done) for problem in problems}
     for task, result in done:
-        row = _row(instance, task, result, evidence[task.problem], evidence[Problem.PP])
-        if task.listed or row.finding:
-            yield row
-
-
-def judge_task(instance: StoredInstance, done: Sequence[TaskResult], task: StoredTask) -> Row:
-    """The row of one of the tasks in `done`."""
-    result = next(result for other, result in done if other is task)
-    packings = Evidence(instance, Problem.PP, done)
-    return _row(instance, task, result, Evidence(instance, task.problem, done), packings)
+        yield task, _row(instance, task, result, evidence[task.problem], evidence[Problem.PP])
 
 
 def _row(

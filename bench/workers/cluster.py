@@ -116,7 +116,7 @@ class _RunPlugin(WorkerPlugin):  # type: ignore[misc]
 
     def teardown(self, worker: Any) -> None:
         self._sweep.stop()
-        self._worker_set.stop_all()
+        self._worker_set.close()
         shutil.rmtree(self._folder, ignore_errors=True)
 
     def run(self, task: Task) -> Result:

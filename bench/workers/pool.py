@@ -5,7 +5,7 @@ import threading
 import time
 from collections.abc import Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from itertools import islice
 from typing import Protocol
 
@@ -79,7 +79,7 @@ class WorkerSet:
                     del self._idle_since[worker]
                     worker.stop()
 
-    def stop_all(self) -> None:
+    def close(self) -> None:
         """End every worker, busy or not, and start no more."""
         with self._lock:
             self._stopped = True
@@ -103,11 +103,8 @@ class _LocalPool:
 def local_workers(jobs: int) -> Iterator[Pool]:
     """A pool on this machine. Its processes end with the block."""
     pool = _LocalPool(jobs)
-    with pool.threads:
-        try:
-            yield pool
-        finally:
-            pool.worker_set.stop_all()
+    with pool.threads, closing(pool.worker_set):
+        yield pool
 
 
 def run_alone(task: Task) -> Result:

@@ -138,13 +138,13 @@ def points(
 ) -> None:
     """Filled where the optimum is proven, hollow where it is not. Opaque marks stand out."""
     x, y, proven = np.asarray(x, float), np.asarray(y, float), np.asarray(proven, bool)
-    strong = alpha == 1
+    strong, is_dense = alpha == 1, len(x) > _MOST_VECTOR_POINTS
     filled: dict[str, Any] = {"mew": 0, "alpha": alpha, "zorder": 2 + 2 * strong}
     hollow: dict[str, Any] = {"mfc": "white", "mew": 0.9, "zorder": 3 + strong}
-    shared = vars(style) | {"ms": 4 + 2 * strong, "rasterized": len(x) > _MOST_VECTOR_POINTS}
+    shared: dict[str, Any] = vars(style) | {"ms": 4 + 2 * strong}
     for chosen, fill in ((proven, filled), (~proven, hollow)):
         if chosen.any():
-            axes.plot(x[chosen], y[chosen], ls="", **shared, **fill)
+            axes.plot(x[chosen], y[chosen], ls="", rasterized=is_dense, **shared, **fill)
 
 
 def note(axes: Axes, text: str, x: float, y: float, color: str, **placing: Any) -> None:

@@ -41,10 +41,8 @@ def themed(font: str = FONT) -> Iterator[None]:
 def ratio_top(data: pd.DataFrame, *columns: str) -> tuple[float, bool]:
     """The greatest number on a ratio axis, and whether infinite ratios are drawn there."""
     numbers = data[list(columns)].to_numpy(float)
-    top, has_infinite = (
-        float(numbers[np.isfinite(numbers)].max(initial=1)),
-        bool(np.isinf(numbers).any()),
-    )
+    top = float(numbers[np.isfinite(numbers)].max(initial=1))
+    has_infinite = bool(np.isinf(numbers).any())
     return (2 * top if has_infinite else top), has_infinite
 
 

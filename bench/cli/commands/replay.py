@@ -7,7 +7,7 @@ from tabulate import tabulate
 
 from bench.cli import FINDING, FINE
 from bench.core.tasks import Task
-from bench.judging.verdicts import judge_task
+from bench.judging.verdicts import judge_all
 from bench.store import reading
 from bench.workers.pool import run_alone
 from solvers.model import Problem
@@ -32,7 +32,7 @@ def main(arguments: Namespace) -> int:
 
     result = run_alone(Task(task.key, file, problem.value, task.spec, task.seed, task.limits))
     again = [(other, result if other is task else stored) for other, stored in done]
-    old, new = (judge_task(instance, results, task) for results in (done, again))
+    old, new = (row for each in (done, again) for t, row in judge_all(instance, each) if t is task)
     rows = [(field, *(_text(getattr(row, field)) for row in (old, new))) for field in _SHOWN]
     print(tabulate(rows, ("", "stored", "replayed"), disable_numparse=True, maxcolwidths=45))
     return FINDING if new.finding else FINE
