@@ -8,6 +8,7 @@ from typing import TextIO
 from reports.escaping import cell_text
 
 HOLDS, VIOLATED, UNDECIDED = "holds", "violated", "undecided"
+CERTIFIED, PROVEN, OPEN = "certified", "proven", "open"
 # The population of instances that were made to be bad. They are worst cases, and in no mean.
 WITNESSES = "witnesses"
 
@@ -53,6 +54,7 @@ class Row:
     method: str
     bound_source: str
     optimum_source: str
+    proof: str
 
 
 COLUMNS = {column.name: column.type for column in fields(Row)}

@@ -11,7 +11,8 @@ ORDER = {
     "solvers": "model core greedy trees paper heuristics exact",
     "generators": "family formats random importing reductions recovery real worst_cases records",
     "reports": "escaping rows results stats tables figures drawing page",
-    "bench": "core verifier adapters workers store suites judging export comparison hunt cli",
+    "bench": "core verifier certificate_checker adapters workers store suites judging export "
+    "comparison hunt cli",
 }
 
 

@@ -110,5 +110,5 @@ def adapter_from(spec: Mapping[str, Any]) -> SolverAdapter:
 
 
 def is_built_in(spec: Mapping[str, Any]) -> bool:
-    """Is this the `spec` of a solver of the registry?"""
-    return len(spec) == 1
+    """Is this the `spec` of ringbench's own code?"""
+    return "guarantee" not in spec

@@ -17,7 +17,7 @@ Item = TypeVar("Item")
 
 def with_progress(items: Iterable[Item], total: int, what: str) -> Iterator[Item]:
     """Passes the items on, and shows how many have come."""
-    if sys.stderr.isatty():
+    if sys.stderr.isatty() and total:
         yield from tqdm(items, desc=what, total=total, unit="", dynamic_ncols=True, smoothing=0)
         return
     started = reported = time.monotonic()

@@ -14,6 +14,10 @@ INVALID, ERROR, CRASH = "invalid", "error", "crash"
 TIMEOUT, MEMORY, REFUSED = "timeout", "memory", "refused"
 FAILURES = (INVALID, ERROR, CRASH, TIMEOUT, MEMORY)
 
+# In place of a solver's name, for the task that certifies an optimum. Its spec has that `value`,
+# and its result has the checked bound, with the certificate in place of a solution's file.
+CERTIFIER = "(certificate)"
+
 # What a worker announces: the time limit applies between the two.
 SOLVING, CHECKING = "solving", "checking"
 

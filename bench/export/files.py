@@ -30,11 +30,22 @@ def instance_path(folder: Path, name: str) -> Path:
 def export_instances(store: Store, run: int, folder: Path) -> None:
     """Write the instance files that are missing or differ."""
     for instance in store.instances(run):
-        path = instance_path(folder, instance.name)
-        text = unpack(store.instance_file(run, instance.name))
-        if not path.is_file() or path.read_bytes() != text.encode():
-            with replacing(path) as file:
-                file.write(text)
+        _update(instance_path(folder, instance.name), store.instance_file(run, instance.name))
+
+
+def export_certificates(store: Store, run: int, folder: Path) -> None:
+    """As certificates/NAME.PROBLEM.certificate, for instances/NAME.json."""
+    for instance in store.instances(run):
+        stem = instance_path(folder, instance.name).stem
+        for problem, packed in store.certificates(run, instance.name).items():
+            _update(folder / "certificates" / f"{stem}.{problem}.certificate", packed)
+
+
+def _update(path: Path, packed: bytes) -> None:
+    text = unpack(packed)
+    if not path.is_file() or path.read_bytes() != text.encode():
+        with replacing(path) as file:
+            file.write(text)
 
 
 def export_results(store: Store, run: int, folder: Path) -> None:

@@ -4,9 +4,11 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
+from bench.core.tasks import CERTIFIER
 from bench.judging.measures import quotient
 from bench.store.entries import StoredInstance, TaskResult
 from bench.verifier import same_number
+from reports.rows import CERTIFIED, OPEN, PROVEN
 from solvers.core.registry import own_code
 from solvers.model import Problem
 from solvers.model.weights import plain_number
@@ -35,7 +37,8 @@ class Evidence:
         self.total = instance.total_weight if problem.weighted else Fraction(instance.calls)
         self._known = instance.known.get(problem)
         mine = [(task, result) for task, result in done if task.problem is problem]
-        mine.sort(key=lambda pair: not pair[0].is_exact)  # of equal bounds, theirs is named
+        # Of equal bounds, an exact solver's is named.
+        mine.sort(key=lambda pair: (pair[0].solver == CERTIFIER, not pair[0].is_exact))
         self._values = {t.solver: r.objective for t, r in mine if r.objective is not None}
         bounds = {t.solver: r.bound for t, r in mine if r.bound is not None}
         trusted = {task.solver for task, _ in mine if task.proves}
@@ -57,6 +60,12 @@ class Evidence:
         if self.problem.maximises:
             return Interval(max(self._values.values(), default=Fraction(0)), bound)
         return Interval(bound, min(self._values.values(), default=None))
+
+    def proof(self, optimum: Interval) -> str:
+        """How sure it is: `certified`, `proven` by a solver only, or `open`."""
+        if not optimum.is_point:
+            return OPEN
+        return CERTIFIED if self._bounds.get(CERTIFIER) == optimum.low else PROVEN
 
     def source(self, without: Collection[str]) -> str:
         """Where the bound of `optimum` came from."""

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 
-from bench.core.tasks import FAILURES, REFUSED, Result
+from bench.core.tasks import CERTIFIER, FAILURES, MEMORY, REFUSED, TIMEOUT, Result
 from bench.judging.optimum import Evidence, Interval
 from bench.store.entries import StoredInstance, StoredTask, TaskResult
 from reports.rows import HOLDS, UNDECIDED, VIOLATED, Row
@@ -57,6 +57,8 @@ def _row(
     ratios: tuple[float | None, float | None] = (None, None)
     outcome = UNDECIDED if guarantee and result.status != REFUSED else ""
     finding = f"{result.status}: {result.message}" if result.status in FAILURES else ""
+    if task.solver == CERTIFIER and result.status in (TIMEOUT, MEMORY):
+        finding = ""  # the optimum merely stays uncertified
     contradiction = evidence.contradiction(task.solver)
     if result.objective is not None:
         ratios = evidence.ratios(result.objective, optimum)
@@ -110,6 +112,7 @@ def _row(
         method=result.method,
         bound_source=result.bound_source,
         optimum_source=evidence.source(own),
+        proof=evidence.proof(optimum),
     )
 
 

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from datetime import UTC, datetime
 from typing import Any
 
-from bench.core.tasks import CRASH, ERROR, REFUSED, Result, Task
+from bench.core.tasks import CERTIFIER, CRASH, ERROR, REFUSED, Result, Task
 from bench.store import schema
-from bench.store.entries import Planned, StoredInstance, StoredRun, TaskResult
+from bench.store.entries import Planned, StoredInstance, StoredRun, StoredTask, TaskResult
 from solvers.model import InputError
 
 _PAGE = 256
@@ -41,6 +41,13 @@ class Store:
         self._connection.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL")
         return run
 
+    def add_tasks(self, run: int, tasks: Iterable[tuple[str, StoredTask]]) -> None:
+        """More tasks for the instances so named, all at once."""
+        with self._connection:
+            self._connection.execute("BEGIN IMMEDIATE")
+            for instance, task in tasks:
+                self._insert("tasks", schema.task_row(task) | {"run": run, "instance": instance})
+
     def add_result(self, run: int, key: str, result: Result) -> None:
         """Commit one result at once."""
         row = schema.result_row(result) | {"key": key, "computed_in": run}
@@ -66,7 +73,7 @@ class Store:
             SELECT 1 FROM tasks AS old JOIN tasks AS new USING (instance, problem, solver)
             JOIN results ON results.key = old.key
             WHERE old.run = runs.run AND new.run = :run AND old.key != new.key
-            AND computed_in = old.run)"""
+            AND computed_in = old.run AND old.listed)"""
         return [row["run"] for row in self._connection.execute(query, {"run": run})]
 
     def task_count(self, run: int) -> int:
@@ -114,6 +121,12 @@ class Store:
         query = """SELECT solution FROM tasks JOIN results USING (key)
             WHERE run = ? AND instance = ? AND problem = ? AND solver = ?"""
         return bytes(self._value(query, run, instance, problem, solver))
+
+    def certificates(self, run: int, instance: str) -> dict[str, bytes]:
+        """Compressed, by problem."""
+        query = """SELECT problem, solution FROM tasks JOIN results USING (key)
+            WHERE run = ? AND instance = ? AND solver = ? AND solution IS NOT NULL"""
+        return dict(self._connection.execute(query, (run, instance, CERTIFIER)).fetchall())
 
     def imports(self, key: str) -> bytes | None:
         """Of the result with this key: empty if it has none, and None if there is no result."""

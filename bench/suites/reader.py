@@ -17,6 +17,7 @@ from solvers.model.parameters import Parameter
 
 FORMAT = 1
 BUILT_IN = Path(__file__).parent
+_CERTIFY = Parameter("certify", 1.0, "seconds for certifying each optimum; 0 for none", most=10**7)
 _BUDGET = Parameter("budget", 0.0, "seconds after which no instance is begun; 0 for no limit")
 
 
@@ -29,12 +30,13 @@ class Suite:
     description: str
     seed: int
     budget: float
+    certify: float
     tables: list[str]
     instance_sets: list[InstanceSet]
 
     def resolved(self) -> dict[str, Any]:
         """The suite with nothing left to defaults, for the record."""
-        names = ("name", "description", "seed", "budget", "tables")
+        names = ("name", "description", "seed", "budget", "certify", "tables")
         head = {"format": FORMAT} | {name: getattr(self, name) for name in names}
         return head | {"instances": list(map(_resolved, self.instance_sets))}
 
@@ -78,7 +80,7 @@ def read_toml(file: Path) -> dict[str, Any]:
 
 def _suite(document: dict[str, Any], file: Path) -> Suite:
     check_format(document, FORMAT)
-    optional = ["format", "description", "seed", "budget", "tables", *INHERITED]
+    optional = ["format", "description", "seed", "budget", "certify", "tables", *INHERITED]
     fields = fields_of(document, ["instances"], optional)
     tables = list_at(fields, "tables") or list(DEFAULT_TABLES)
     for table in (table for table in tables if table not in list(TABLES)):
@@ -87,10 +89,10 @@ def _suite(document: dict[str, Any], file: Path) -> Suite:
     _refuse_idle_solvers(instance_sets)
     if (count := sum(instance_set.task_count for instance_set in instance_sets)) > MOST_TASKS:
         raise InputError(f"has {count:,} tasks, over the limit of {MOST_TASKS:,}; split the suite")
-    seed, budget = (key.parse(fields.get(key.name, key.default)) for key in (SEED, _BUDGET))
-    return Suite(
-        file, file.stem, text_at(fields, "description"), seed, budget, tables, instance_sets
-    )
+    numbers = (key.parse(fields.get(key.name, key.default)) for key in (SEED, _BUDGET, _CERTIFY))
+    seed, budget, certify = numbers
+    description = text_at(fields, "description")
+    return Suite(file, file.stem, description, seed, budget, certify, tables, instance_sets)
 
 
 def _refuse_idle_solvers(instance_sets: list[InstanceSet]) -> None:

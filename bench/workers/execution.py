@@ -2,17 +2,20 @@
 
 import json
 import subprocess
+import time
 import traceback
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache, lru_cache
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from bench.adapters.adapter import SolverAdapter, adapter_from
 from bench.core.compression import pack, unpack
 from bench.core.tasks import (
+    CERTIFIER,
     CHECKING,
     CRASH,
     ERROR,
@@ -25,16 +28,20 @@ from bench.core.tasks import (
     ending,
 )
 from bench.verifier import InvalidSolutionError, verify
+from bench.workers.certifying import certify
 from bench.workers.cpu_usage import UsageMeter
 from generators.formats.instance_file import parse_instance
 from generators.formats.solution_file import solution_lines
 from solvers.core.contract import TooLargeError
 from solvers.model import Instance, Problem
+from solvers.model.solution import FEASIBLE
 
 
 def execute(task: Task, announce: Callable[[str], None]) -> Result:
     """Never raises. `announce` hears when the time limit starts and stops to apply."""
     try:
+        if task.solver["name"] == CERTIFIER:
+            return _certified(task, announce)
         instance, adapter = _instance(task.instance), loaded_adapter(task.solver)
     except (Exception, SystemExit) as error:
         return failure_of(error)
@@ -70,6 +77,24 @@ def _solved(
         usage=usage,
         method=solution.method,
         bound_source=solution.bound_source,
+    )
+
+
+def _certified(task: Task, announce: Callable[[str], None]) -> Result:
+    instance, value = _instance(task.instance), Fraction(task.solver["value"])
+    import_module("solvers.exact.certificates.certify")  # before the clock starts
+    announce(SOLVING)
+    started, problem = time.monotonic(), Problem(task.problem)
+    found = certify(instance, problem, value, task.limits.time, lambda: announce(CHECKING))
+    if found is None:
+        return Result(REFUSED, message="the certificate is too large to check")
+    return Result(
+        FEASIBLE,
+        verify(instance, found.better).objective if found.better else None,
+        found.bound,
+        seconds=time.monotonic() - started,
+        solution=pack([found.text]),
+        bound_source="certificate",
     )
 
 

@@ -1,7 +1,7 @@
 // Only one page of rows is ever in the document. Codes follow the order of their values, so
 // sorting and filtering work on small integers. A missing value has the code -1.
 const PAGE = 25;
-const CHOICES = ["population", "direction", "problem", "solver", "status", "verdict"];
+const CHOICES = ["population", "direction", "problem", "solver", "status", "proof", "verdict"];
 const columns = JSON.parse(document.getElementById("data").textContent);
 const byId = (id) => document.getElementById(id);
 const everything = columns[0].codes.map((_, row) => row);

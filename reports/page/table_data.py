@@ -9,7 +9,7 @@ from reports.rows import COLUMNS
 
 _ORDER = (
     "instance", "population", "direction", "problem", "solver", "method", "status", "calls",
-    "objective", "optimum_low", "optimum_high", "optimum_source", "ratio_low", "ratio_high",
+    "objective", "optimum_low", "optimum_high", "proof", "ratio_low", "ratio_high",
     "guarantee", "verdict", "seconds",
 )  # fmt: skip
 _TEXTS = [name for name in _ORDER if COLUMNS[name] is str]

@@ -6,9 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from reports.rows import HOLDS, UNDECIDED, VIOLATED
+from reports.rows import CERTIFIED, HOLDS, OPEN, UNDECIDED, VIOLATED
 from reports.stats.headline import Measurement, common_population, measurements
 from reports.stats.populations import failures
+from reports.tables.proofs import optima_of
 from reports.tables.table import Table
 from reports.tables.wording import span
 
@@ -66,11 +67,13 @@ def _note(found: list[Measurement]) -> str:
 
 def exact_line(results: pd.DataFrame) -> str:
     """How much is proven, and by which solvers."""
-    optima = results.groupby(["instance", "problem"]).proven.any()
+    optima = optima_of(results).proof
+    proven, certified = (optima != OPEN).sum(), (optima == CERTIFIED).sum()
     proved = (results.status == "optimal")[results.exact].groupby(results.solver)
-    counts = ", ".join(f"{solver} {own.sum():,} of {len(own):,}" for solver, own in proved)
+    counts = ", ".join(f"{solver} {own.sum():,}/{len(own):,}" for solver, own in proved)
     return (
-        f"Exact solvers: {optima.sum():,} of {len(optima):,} optima proven ({counts or 'none ran'})"
+        f"Exact solvers: {proven:,} of {len(optima):,} optima proven, {certified:,} certified "
+        f"({counts or 'none ran'})"
     )
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 from reports.tables.headline import headline_table
 from reports.tables.paired import paired_table
 from reports.tables.populations import population_table
+from reports.tables.proofs import proof_table
 from reports.tables.reach import reach_table
 from reports.tables.summary import algorithm_table, exact_table, overview_table
 from reports.tables.table import Table
@@ -16,6 +17,7 @@ TABLES: dict[str, Callable[[pd.DataFrame], Table]] = {
     "headline": headline_table,
     "overview": overview_table,
     "exact": exact_table,
+    "proofs": proof_table,
     "algorithms": algorithm_table,
     "theorems": theorem_table,
     "reach": reach_table,

@@ -2,11 +2,12 @@
 
 import math
 import time
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 
-from solvers.core.contract import Request
+from solvers.core.contract import Answer, Request
 from solvers.core.registry import find_solver
 from solvers.model import InputError, Instance, Problem, Solution
 from solvers.model.arrays import ints
@@ -47,19 +48,21 @@ def solve(
     request = Request(instance.without_answers(), goal, chosen.options, seed, started + time_limit)
     answer = chosen.solver.run(request)
     seconds = time.monotonic() - started
+    return replace(solution_of(request, answer), solver=chosen.label, seconds=seconds)
 
+
+def solution_of(request: Request, answer: Answer) -> Solution:
+    """With node names in place of arrays, and its claims worked out."""
     objective = request.objective(answer)
-    colors = None if goal is Problem.PP else answer.colors
+    colors = None if request.problem is Problem.PP else answer.colors
     served = ints(np.flatnonzero(answer.served))
     return Solution(
-        problem=goal.value,
-        calls=PackedCalls(instance.network.nodes, answer.routing.paths, served, colors),
-        solver=chosen.label,
+        problem=request.problem.value,
+        calls=PackedCalls(request.instance.network.nodes, answer.routing.paths, served, colors),
         status=OPTIMAL if answer.bound_value == objective else FEASIBLE,
         objective=_whole_if_possible(objective),
         bound=None if answer.bound is None else _whole_if_possible(answer.bound.value),
         load=int(answer.routing.loads(answer.served).max()),
-        seconds=seconds,
         notes=dict(answer.notes),
         method=answer.method,
         bound_source="" if answer.bound is None else answer.bound.source,

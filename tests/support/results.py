@@ -32,6 +32,7 @@ _PLAIN = dict.fromkeys(COLUMNS) | {
     "seed": 0,
     "time_limit": 10,
     "population": "random",
+    "proof": "proven",
 }
 
 

@@ -17,10 +17,11 @@ from bench.hunt.kernels import MOST_BITS
 from bench.judging.measures import Measure, value_text
 from bench.judging.optimum import Interval
 from bench.judging.verdicts import verdict
+from bench.workers.certifying import certify
 from bench.workers.pool import core_count
 from generators import read_instance
-from generators.formats.text import require_writable
-from reports.rows import VIOLATED
+from generators.formats.text import replacing, require_writable
+from reports.rows import CERTIFIED, PROVEN, VIOLATED
 from solvers import solve
 from solvers.core.guarantee import Basis
 from solvers.model import InputError, Instance, Problem
@@ -67,15 +68,28 @@ def main(arguments: Namespace) -> int:
         "origin": "search" if start is None else f"search from {Path(arguments.start).name}",
     }
     emit(instance, arguments.output)
+    proof = _certify(instance, goal.problem, proven.optimum, arguments.output)
     summary = (
         f"{goal.measure} {value_text(proven.value)}: {adapter.label} gets {proven.found.objective} "
-        f"at load {proven.found.load}, and the proven optimum is {proven.optimum} "
+        f"at load {proven.found.load}, and the {proof} optimum is {proven.optimum} "
         f"({len(instance.calls)} calls, {instance.network.ring_count} rings)"
     )
     (print if arguments.output else _log.info)(summary)
     if broken := _broken_guarantee(adapter, instance, goal.problem, proven):
         _log.error("this breaks the guarantee %s", broken)
     return FINDING if broken else FINE
+
+
+def _certify(instance: Instance, problem: Problem, optimum: Fraction, output: str | None) -> str:
+    """Write the certificate beside the find. Returns how sure the optimum is."""
+    found = certify(instance, problem, optimum, 2 * SECONDS_PER_SOLVE)
+    if found is None or found.bound != optimum:
+        _log.warning("no certificate was found in time, so the optimum is a solver's word")
+        return PROVEN
+    if output and Path(output).is_file():
+        with replacing(f"{output.removesuffix('.json')}.certificate") as file:
+            file.write(found.text)
+    return CERTIFIED
 
 
 def _goal(arguments: Namespace, adapter: SolverAdapter) -> HuntGoal:

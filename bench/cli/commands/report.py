@@ -8,7 +8,13 @@ from pathlib import Path
 import pandas as pd
 
 from bench.cli import FINDING, FINE
-from bench.export.files import RESULTS_FILE, export_instances, export_results, replay_command
+from bench.export.files import (
+    RESULTS_FILE,
+    export_certificates,
+    export_instances,
+    export_results,
+    replay_command,
+)
 from bench.export.report import write_report
 from bench.store import Store, reading
 from reports.results import read_results
@@ -48,6 +54,7 @@ def publish(store: Store, folder: Path, others: Sequence[Path] = ()) -> int:
         sys.stdout.flush()
     finally:
         # Also if the reader has left, as `head` does.
+        export_certificates(store, run.number, folder)
         write_report(store, folder, results, tables, others)
     return FINDING if len(findings) or refuted else FINE
 

@@ -14,10 +14,11 @@ from pathlib import Path
 from bench.cli import FINDING
 from bench.cli.commands.report import publish
 from bench.cli.progress import with_progress
-from bench.core.tasks import Task
+from bench.core.tasks import CERTIFIER, Task
 from bench.export.files import export_instances
 from bench.store import Store, writing
 from bench.store.provenance import provenance
+from bench.suites.certificate_plan import certificate_tasks
 from bench.suites.plan import plan
 from bench.suites.reader import Suite, read_suite
 from bench.workers.pool import Pool, completed, core_count, local_workers
@@ -41,9 +42,17 @@ def main(arguments: Namespace) -> int:
             run = store.begin_run(suite.resolved(), origin, plan(suite, store.imports))
             _warn_of_missing_proofs(suite)
             export_instances(store, run, folder)
-            _solve_pending(store, run, pool, started + (suite.budget or math.inf))
+            total, pending = store.task_count(run), store.pending_count(run)
+            _log.info("%d tasks: %d to solve, %d reused", total, pending, total - pending)
+            deadline = started + (suite.budget or math.inf)
+            _work_off(_until(deadline, store.pending(run)), pending, "solving", store, run, pool)
+            if suite.certify:
+                left = store.pending_count(run)
+                store.add_tasks(run, certificate_tasks(store, run, suite.certify))
+                tasks = (task for task in store.pending(run) if task.solver["name"] == CERTIFIER)
+                _work_off(tasks, store.pending_count(run) - left, "certifying", store, run, pool)
         store.finish_run(run)
-        if store.task_count(run) <= _MOST_TASKS_REPORTED_IN_PLACE:
+        if total <= _MOST_TASKS_REPORTED_IN_PLACE:
             return publish(store, folder)
         return _publish_in_a_child(folder)
 
@@ -61,12 +70,11 @@ def _workers(arguments: Namespace, suite: Suite) -> AbstractContextManager[Pool]
     return cluster_workers(arguments.scheduler, adapters)
 
 
-def _solve_pending(store: Store, run: int, pool: Pool, deadline: float) -> None:
-    total, pending = store.task_count(run), store.pending_count(run)
-    _log.info("%d tasks: %d to solve, %d reused", total, pending, total - pending)
-    results = completed(_until(deadline, store.pending(run)), pool)
+def _work_off(
+    tasks: Iterable[Task], count: int, what: str, store: Store, run: int, pool: Pool
+) -> None:
     try:
-        for task, result in with_progress(results, pending, "solving"):
+        for task, result in with_progress(completed(tasks, pool), count, what):
             store.add_result(run, task.key, result)
     except KeyboardInterrupt:
         _log.warning("results so far are stored; the same command resumes")

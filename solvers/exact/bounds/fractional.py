@@ -29,15 +29,25 @@ def fractional_bounds(request: Request, coloring: Answer, known: int) -> Iterato
     """Bounds from ever larger parts, one per round of pricing. It leaves a part that cannot
     beat `known`.
     """
+    for bound, _, _ in fractional_prices(request, coloring, known):
+        known = max(known, bound)
+        yield known
+
+
+def fractional_prices(
+    request: Request, coloring: Answer, known: int
+) -> Iterator[tuple[int, Ints, Bools]]:
+    """Each round's bound, with the calls' prices and the legs inside the part that prove it."""
     busiest = np.argsort(-coloring.routing.block_loads(), kind="stable")
     count = 1
     while count < 2 * len(busiest):
-        part = _Part(request, np.isin(request.instance.legs.block, busiest[:count]))
+        inside = np.isin(request.instance.legs.block, busiest[:count])
+        part = _Part(request, inside)
         if len(part.demands) > _MOST_KINDS:
             return
-        for bound in part.bounds(coloring.colors, known):
+        for bound, prices in part.bounds(coloring.colors, known):
             known = max(known, bound)
-            yield known
+            yield bound, prices, inside
         count *= 2
 
 
@@ -71,7 +81,7 @@ class _Part:
             self._model, kind_legs, allowed[chosen], request.instance.bidirected, copies, 1
         ).served
 
-    def bounds(self, colors: Ints, known: int) -> Iterator[int]:
+    def bounds(self, colors: Ints, known: int) -> Iterator[tuple[int, Ints]]:
         """Column generation, starting from the classes of a colouring."""
         cover = _Cover(self.demands)
         for color in np.unique(colors):
@@ -86,7 +96,7 @@ class _Part:
             if heaviest.values is None or not heaviest.bound:
                 return
             total, most = int(prices @ self.demands), -heaviest.bound
-            yield -(-total // most)
+            yield -(-total // most), np.append(prices, 0)[self._kind_of]
             if total / most > best:
                 best, center = total / most, prices / most
             color_class = heaviest.values[self._served]

@@ -34,6 +34,7 @@ def _minimise(model: LinearModel, seed: int, work: float, lean: bool) -> Outcome
     solver.parameters.num_workers = 1
     solver.parameters.linearization_level = 2  # one worker has weak bounds otherwise
     solver.parameters.random_seed = seed % 2**31
+    solver.parameters.presolve_inclusion_work_limit = 0  # avoids a reported false OPTIMAL in 9.15
     solver.parameters.catch_sigint_signal = False
     solver.parameters.max_time_in_seconds = max(seconds, 0.0)
     solver.parameters.max_deterministic_time = work

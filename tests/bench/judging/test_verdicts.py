@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import pytest
 
-from bench.core.tasks import Limits, Result
+from bench.core.tasks import CERTIFIER, Limits, Result
 from bench.judging.verdicts import judge
 from bench.store.entries import StoredInstance, StoredTask
 from solvers.core.guarantee import Basis, Guarantee, Inequality
@@ -150,3 +150,30 @@ def test_serving_nothing_has_an_infinite_ratio_unless_nothing_can_be_served():
     assert rows(done("a", "medp", 0), done("x", "medp", 3, 3))["a"].ratio_low == math.inf
     (row,) = judge(replace(INSTANCE, calls=0), [done("a", "medp", 0)])
     assert (row.ratio_low, row.ratio_high, row.proven) == (1, 1, True)
+
+
+def certificate(problem, bound, status="feasible"):
+    task = done(CERTIFIER, problem, 0, listed=False)[0]
+    return task, Result(status, bound=bound and Fraction(bound), bound_source="certificate")
+
+
+@pytest.mark.parametrize(
+    ("claimed", "certified", "proof"),
+    [
+        (5, 5, "certified"),
+        (9, 5, "certified"),
+        (5, 6, "proven"),
+        (5, None, "proven"),
+        (9, 6, "open"),
+    ],
+)
+def test_an_optimum_is_certified_only_if_the_certificate_meets_it(claimed, certified, proof):
+    status = "feasible" if certified else "timeout"
+    judged = rows(done("x", "medp", 5, claimed), certificate("medp", certified, status))
+    assert [(row.proof, row.finding) for row in judged.values()] == [(proof, "")]
+
+
+def test_a_certificate_that_contradicts_a_solver_is_a_finding_and_certifies_nothing():
+    judged = rows(done("x", "medp", 5, 5), certificate("medp", 4))
+    assert "x has a verified solution of 5" in judged[CERTIFIER].finding
+    assert judged["x"].proof == "proven"

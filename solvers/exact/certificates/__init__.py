@@ -1,0 +1,1 @@
+"""Making certificates. What checks them is bench/certificate_checker.py, which shares no code."""

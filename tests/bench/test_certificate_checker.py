@@ -1,0 +1,262 @@
+"""No certificate, however it is changed, passes for a bound beyond the true optimum."""
+
+import ast
+import copy
+import json
+import random
+import subprocess
+import sys
+from dataclasses import replace
+from fractions import Fraction
+from pathlib import Path
+
+import networkx as nx
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from bench import certificate_checker
+from bench.certificate_checker import FalseCertificateError, UnreadableError, check
+from bench.workers.certifying import certify
+from generators import generate, read_instance, write_instance
+from generators.formats.instance_file import instance_lines
+from generators.records import FILES
+from solvers import Call, Instance, Network
+from solvers.model import Problem
+from tests.support import brute_force
+from tests.support.instances import DIRECTIONS, case, random_instance, ring_links
+
+FILE = Path(certificate_checker.__file__)
+
+
+def document(instance):
+    return json.loads("".join(instance_lines(instance)), parse_float=str)
+
+
+def accepted(instance_document, claim):
+    try:
+        check(instance_document, json.dumps(claim))
+    except (FalseCertificateError, UnreadableError):
+        return False
+    return True
+
+
+def small(seed, problem, direction):
+    if problem.recovers:
+        faults = ("one-per-ring", "any-links")[seed % 2]
+        shape = {"rings": 2, "max_size": 4, "wavelengths": 1 + seed % 3, "faults": faults}
+        whole = generate("recovery", seed, direction=direction, **shape)
+        return Instance(whole.network, list(whole.calls)[:9], direction, faults=whole.faults)
+    return random_instance(seed, direction, calls=8, blocks=4, wavelengths=1 + seed % 3 // 2)
+
+
+def certificate_of(instance, problem):
+    best = Fraction(brute_force.optimum(instance, problem))
+    found = certify(instance, problem, best, 10)
+    return best, found.bound, json.loads(found.text)
+
+
+def past(best, problem):
+    """A bound that is only just false."""
+    return (best + Fraction(-1 if problem.maximises else 1, 1000)).as_integer_ratio()
+
+
+def places(value):
+    for key in range(len(value)) if isinstance(value, list) else value:
+        yield value, key
+        if isinstance(value[key], list | dict):
+            yield from places(value[key])
+
+
+def mutated(claim, rng, calls):
+    claim = copy.deepcopy(claim)
+    for _ in range(rng.randint(1, 4)):
+        holder, key = rng.choice(list(places({"a": claim["lemmas"], "b": claim["proof"]})))
+        old = holder[key]
+        if isinstance(old, bool):
+            holder[key] = not old
+        elif isinstance(old, int):
+            holder[key] = rng.choice([0, 1, old - 1, old + 1, 2 * old, -old, rng.randrange(9)])
+        elif isinstance(old, list) and old and rng.random() < 0.7:
+            rng.choice([old.pop, old.reverse, lambda old=old: old.append(rng.choice(old))])()
+        else:
+            members = rng.sample(range(calls), rng.randint(1, calls))
+            claim["lemmas"].append({rng.choice(["clique", "uncolorable"]): members})
+            claim["proof"] = [LEAF | {"lemmas": [[len(claim["lemmas"]) - 1, 1]]}]
+            claim = copy.deepcopy(claim)
+    return claim
+
+
+@pytest.mark.parametrize("direction", DIRECTIONS)
+@pytest.mark.parametrize("problem", Problem)
+def test_optima_are_certified_and_no_changed_certificate_shows_more(problem, direction):
+    rng, previous = random.Random(0), None
+    for seed in range(12):
+        instance = small(seed, problem, direction)
+        best, bound, claim = certificate_of(instance, problem)
+        assert bound == best
+        given_, false = document(instance), {"bound": past(best, problem)}
+        assert not accepted(given_, claim | false)
+        assert not accepted(given_, (previous or claim) | false)  # another instance's
+        for _ in range(15):
+            assert not accepted(given_, mutated(claim, rng, len(instance.calls)) | false)
+        previous = claim
+
+
+@pytest.mark.parametrize("problem", ["mwedp", "mwedpwpp"])
+def test_other_weights_and_more_wavelengths_void_a_certificate(problem):
+    for seed in range(15):
+        instance = random_instance(seed, DIRECTIONS[seed % 2], calls=7)
+        best, _, claim = certificate_of(instance, Problem(problem))
+        heavier = [replace(c, weight=c.weight + i % 3 / 10) for i, c in enumerate(instance.calls)]
+        for calls, wavelengths in ((heavier, 1), (instance.calls, 2)):
+            other = Instance(instance.network, calls, instance.direction, wavelengths=wavelengths)
+            other_best, bound, _ = certificate_of(other, Problem(problem))
+            assert bound == other_best
+            assert other_best == best or not accepted(document(other), claim)
+
+
+TRIANGLE = Instance(Network(("o", x) for x in "abc"), [Call(*p) for p in ("ab", "bc", "ca")])
+LEAF = {"scale": 1, "edges": [], "lemmas": [], "branches": []}
+ALL = [[0, 1], [1, 1], [2, 1]]
+HALVED = LEAF | {"scale": 2, "edges": [[link, 0, 0, 1] for link in range(3)]}
+BY_LEMMA = [LEAF | {"lemmas": [[0, 1]]}]
+PER_COLOR = {"terms": ALL, "bound": 1, "per_color": True, "proof": [HALVED]}
+BRANCHES = [
+    {"branch": [[0, 1]], "at": 0},
+    LEAF | {"edges": [[2, 0, 0, 1]], "branches": [1]},
+    LEAF | {"edges": [[0, 0, 0, 1], [1, 0, 0, 1]], "branches": [1]},
+]
+
+
+@pytest.mark.parametrize(
+    ("problem", "bound", "lemmas", "proof", "is_true"),
+    [
+        ("medp", 1, [], [HALVED], True),
+        ("medp", 1, [], BRANCHES, True),
+        ("medp", 1, [], BRANCHES[:2], False),
+        ("medp", 1, [], [*BRANCHES, BRANCHES[2]], False),
+        ("medp", 0, [], [], False),
+        ("medp", 0, [], [LEAF | {"scale": 0}], False),
+        ("medp", 0, [], [LEAF | {"edges": [[9, 0, 0, -9]]}], False),
+        ("medp", 0, [PER_COLOR | {"bound": 0, "proof": BY_LEMMA}], BY_LEMMA, False),
+        ("pc", 3, [{"clique": [0, 1, 2]}], BY_LEMMA, True),
+        ("pc", 3, [{"uncolorable": [0, 1, 2]}], BY_LEMMA, True),
+        ("pc", 3, [PER_COLOR], BY_LEMMA, True),
+        ("pc", 4, [{"clique": [0, 1, 2, 0]}], BY_LEMMA, False),
+        ("pc", 4, [{"uncolorable": [0, 1, 2, 0]}], BY_LEMMA, False),
+        ("pc", 4, [{"uncolorable": []}], BY_LEMMA, False),
+        # The load is 2, so no argument about colours may count for it.
+        ("pp", 3, [{"clique": [0, 1, 2]}], BY_LEMMA, False),
+        ("pp", 3, [{"uncolorable": [0, 1, 2]}], BY_LEMMA, False),
+        ("pp", 3, [PER_COLOR], BY_LEMMA, False),
+    ],
+)
+def test_each_step_on_three_paths_that_all_meet(problem, bound, lemmas, proof, is_true):
+    claim = {"format": 1, "problem": problem, "bound": [bound, 1], "lemmas": lemmas, "proof": proof}
+    assert accepted(document(TRIANGLE), claim) == is_true
+
+
+def test_what_holds_for_all_colors_together_is_not_used_for_one():
+    # With W = 0 nothing is served, which must not become a fact about a single colour.
+    nothing = {"terms": ALL, "bound": 0, "per_color": False, "proof": [HALVED]}
+    lemmas = [nothing, nothing | {"per_color": True, "proof": BY_LEMMA}]
+    claim = {"format": 1, "problem": "pc", "bound": [1, 1], "lemmas": lemmas, "proof": BY_LEMMA}
+    with pytest.raises(FalseCertificateError, match="used for one"):
+        check(document(TRIANGLE), json.dumps(claim))
+
+
+def test_a_search_certifies_what_the_fractional_bound_cannot():
+    # The Petersen graph's edges need 4 colours, though 3 suffice in fractions.
+    star = Network(("hub", node) for node in range(10))
+    calls = [Call(*link) for link in nx.petersen_graph().edges]
+    found = certify(Instance(star, calls), Problem.PC, Fraction(4), 10)
+    assert (found.bound, "uncolorable" in found.text) == (4, True)
+
+
+@pytest.mark.parametrize("direction", DIRECTIONS)
+@pytest.mark.parametrize("size", [8, 12])
+def test_all_to_all_loads_are_certified_also_above_every_cut(direction, size):
+    shape = {"rings": 1, "min_size": size, "max_size": size, "traffic": "all-to-all"}
+    load = size * size // 8 + (direction == "undirected")
+    ring = generate("random", direction=direction, **shape)
+    assert certify(ring, Problem.PP, Fraction(load), 10).bound == load
+
+
+def test_an_odd_cycle_of_copies_is_certified_by_prices():
+    paths = [[str((start + step) % 5) for step in range(3)] for start in range(5)] * 14
+    instance = Instance(Network(ring_links(5)), [Call(p[0], p[-1], path=p) for p in paths])
+    assert certify(instance, Problem.PCWPP, Fraction(35), 10).bound == 35
+
+
+@pytest.mark.parametrize("problem", Problem)
+def test_no_calls_are_certified(problem):
+    assert certify(Instance(Network(ring_links(3)), []), problem, Fraction(0), 10).bound == 0
+
+
+def test_without_time_the_bound_is_weak_and_true():
+    instance = generate("random", calls=80)
+    for problem, value in (("medp", 1), ("pc", 80)):
+        found = certify(instance, Problem(problem), Fraction(value), 1e-9)
+        assert found.bound == {"medp": 80, "pc": 0}[problem]
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_every_record_has_its_certificate(name):
+    instance = json.loads(FILES[name].read_bytes(), parse_float=str)
+    problem, bound = check(instance, FILES[name].with_suffix(".certificate").read_text())
+    assert {problem: bound} == read_instance(FILES[name]).known
+
+
+SCALARS = st.none() | st.booleans() | st.integers(-3, 3) | st.integers() | st.floats()
+KEYS = st.sampled_from([*LEAF, "branch", "clique"])
+JSON = st.recursive(
+    SCALARS | st.text(max_size=3),
+    lambda inner: st.lists(inner, max_size=4) | st.dictionaries(KEYS, inner),
+    max_leaves=6,
+)
+
+
+@settings(max_examples=200)
+@given(JSON, st.integers(0, 10**6), st.integers(0, 10**6))
+def test_a_damaged_file_raises_only_the_two_errors(junk, place, cut):
+    claim = {"format": 1, "problem": "medp", "bound": [1, 1], "proof": BRANCHES}
+    claim = copy.deepcopy(claim | {"lemmas": [PER_COLOR, {"clique": [0, 1]}]})
+    holder, key = list(places(claim))[place % len(list(places(claim)))]
+    holder[key] = junk
+    text, given_ = json.dumps(claim), document(TRIANGLE)
+    for damaged in (text, text[: cut % len(text)], text.replace(text[cut % len(text)], "", 1)):
+        try:
+            assert check(given_, damaged)[1] >= 1
+        except (FalseCertificateError, UnreadableError):
+            continue
+
+
+@pytest.mark.parametrize(
+    ("piece", "times", "message"),
+    [
+        ("[", 100_000, "damaged"),
+        ("9", 5000, "digits"),
+        (" ", 50 * 2**20 + 1, "larger"),
+        ('{"format": 2}', 1, "format"),
+    ],
+)
+def test_an_oversized_or_newer_file_is_refused(piece, times, message):
+    with pytest.raises(UnreadableError, match=message):
+        check(document(TRIANGLE), piece * times)
+
+
+def test_the_checker_runs_alone_on_the_standard_library(tmp_path):
+    nodes = list(ast.walk(ast.parse(FILE.read_bytes())))
+    imported = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
+    imported |= {name.name for node in nodes if isinstance(node, ast.Import) for name in node.names}
+    assert {name.partition(".")[0] for name in imported} <= sys.stdlib_module_names
+    instance = case("needs-3L")
+    write_instance(instance, tmp_path / "i.json")
+    (tmp_path / "alone.py").write_bytes(FILE.read_bytes())
+    text = certify(instance, Problem.PCWPP, Fraction(6), 10).text
+    for content, code in ((text, 0), (text.replace("[6,1]", "[7,1]"), 1), (text[:-9], 2)):
+        (tmp_path / "c.json").write_text(content)
+        command = [sys.executable, "-I", "-S", "alone.py", "i.json", "c.json"]
+        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+        assert (done.returncode, "better than 6" in done.stdout) == (code, code == 0)
