@@ -189,6 +189,11 @@ def test_an_odd_cycle_of_copies_is_certified_by_prices():
     assert certify(instance, Problem.PCWPP, Fraction(35), 10).bound == 35
 
 
+def test_wavelengths_serve_fewer_of_a_clique_than_the_edges_allow():
+    instance = Instance(TRIANGLE.network, list(TRIANGLE.calls) * 3, wavelengths=4)
+    assert certify(instance, Problem.MEDP, Fraction(4), 10).bound == 4
+
+
 @pytest.mark.parametrize("problem", Problem)
 def test_no_calls_are_certified(problem):
     assert certify(Instance(Network(ring_links(3)), []), problem, Fraction(0), 10).bound == 0

@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array, vstack
 
+from solvers.exact.certificates.clique_cuts import clique_cuts
 from solvers.exact.certificates.linear_program import Floats, LinearProgram
 from solvers.exact.certificates.parity_cuts import parity_cuts
 from solvers.exact.certificates.relaxation import Inequalities, Relaxation
-from solvers.model.arrays import Ints, ints
+from solvers.model.arrays import Bools, Ints, ints
 
 Step = dict[str, Any]
 
@@ -46,10 +47,19 @@ class _Branch(NamedTuple):
 
 
 class BranchAndCut:
-    """Floating point only guides it: each leaf's bound is worked out in integers."""
+    """Floating point only guides it: each leaf's bound is worked out in integers.
 
-    def __init__(self, model: Relaxation, gains: NDArray[Any], deadline: float) -> None:
-        self._model, self._deadline = model, deadline
+    With `conflicts` between the calls, it also uses the cliques among them.
+    """
+
+    def __init__(
+        self,
+        model: Relaxation,
+        gains: NDArray[Any],
+        deadline: float,
+        conflicts: Bools | None = None,
+    ) -> None:
+        self._model, self._deadline, self._conflicts = model, deadline, conflicts
         self._gains = np.append(gains, [0] * (model.size - len(gains))).astype(object)
         self._unit = max(1, int(self._gains.max(initial=1)))
         self._rows = model.joined()
@@ -58,7 +68,8 @@ class BranchAndCut:
         )
         self._places = list(range(len(self._rows.limits)))  # of `_rows` in the program
         self._branch_places: list[int] = []
-        self._cuts: dict[int, tuple[Ints, Ints]] = {}  # by row: its values, and the rows halved
+        # By row: its values, and the rows that were halved for it. A clique has none.
+        self._cuts: dict[int, tuple[Ints, Ints]] = {}
 
     def prove(self, target: int, per_color: bool = False) -> Proof:
         """A bound of `target` or, at the deadline, the best so far."""
@@ -130,6 +141,10 @@ class BranchAndCut:
         if len(self._cuts) >= _MOST_CUTS:
             return False
         found = list(parity_cuts(self._rows, point, self._model.upper, _CUTS_PER_ROUND))
+        if self._conflicts is not None:
+            calls, width = self._model.call_count, self._model.width
+            for clique in clique_cuts(self._conflicts, point[:calls], width):
+                found.append((ints([]), ints(np.pad(clique, (0, len(point) - calls))), width))
         for halved, values, limit in found:
             self._cuts[len(self._places)] = values, halved
             self._places.append(self._program.add_row())
@@ -176,16 +191,15 @@ class BranchAndCut:
             lemmas = [[numbers[row], by] for row, by in rows.items() if row in numbers]
             return {"scale": scale, "edges": edges, "lemmas": lemmas, "branches": branches}
 
-        lemmas = [
-            {
-                "terms": self._model.terms(self._cuts[row][0]),
-                "bound": int(self._rows.limits[row]),
-                "per_color": per_color,
-                "proof": [leaf(2, dict.fromkeys(self._cuts[row][1].tolist(), 1), [])],
-            }
-            for row in numbers
-        ]
-        return lemmas, [
+        def lemma(row: int) -> Step:
+            values, halved = self._cuts[row]
+            if not len(halved):
+                return {"clique": np.flatnonzero(values).tolist()}
+            proof = [leaf(2, dict.fromkeys(halved.tolist(), 1), [])]
+            claim = {"terms": self._model.terms(values), "bound": int(self._rows.limits[row])}
+            return claim | {"per_color": per_color, "proof": proof}
+
+        return list(map(lemma, numbers)), [
             leaf(_SCALE, step.rows, step.branches)
             if isinstance(step, _Leaf)
             else {"branch": self._model.terms(step.values), "at": step.limit}

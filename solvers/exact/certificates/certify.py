@@ -24,6 +24,7 @@ from solvers.paper.packing.ring_packing import ring_packing
 
 FORMAT = 1
 _MOST_SEARCHED = 64
+_MOST_PAIRED = 2000  # calls whose conflicts are all looked at
 
 
 class Certificate(NamedTuple):
@@ -73,7 +74,9 @@ def certificates(request: Request, value: Fraction) -> list[Certificate]:
 def _of_selection(request: Request, value: Fraction) -> Certificate:
     width = 1 if request.problem.recovers else request.instance.wavelengths
     model, unit = Relaxation(request, width), request.weights.unit
-    search = BranchAndCut(model, request.weights.units, request.deadline)
+    # With one colour, the parity cuts find the cliques that matter.
+    conflicts = model.conflicts() if width > 1 and request.call_count <= _MOST_PAIRED else None
+    search = BranchAndCut(model, request.weights.units, request.deadline, conflicts)
     proof = search.prove(math.floor(value / unit))
     better = model.answer(proof.better) if proof.better is not None and width == 1 else None
     return Certificate(proof.bound * unit, proof.lemmas, proof.steps, better)

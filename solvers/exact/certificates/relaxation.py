@@ -95,6 +95,15 @@ class Relaxation:
         np.add.at(gains, self._instance.legs.call[self._free], second[self._bundle_of])
         return int(np.maximum(gains[self.possible], 0).sum())
 
+    def conflicts(self) -> Bools:
+        """For every two calls: do they share an edge that neither can avoid?"""
+        legs = self._instance.legs
+        forced = np.setdiff1d(np.arange(len(legs)), self._free)
+        edges = self._edges_of(forced, self._first[forced])
+        places = (legs.call[forced][edges.owners], edges.values)
+        uses = csr_array((np.ones(len(edges.values)), places), (self.call_count, self._edge_count))
+        return np.asarray((uses @ uses.T).toarray() > 0) | np.eye(self.call_count, dtype=bool)
+
     def edge_name(self, row: int) -> list[int]:
         """Its link, its direction and its colour."""
         network = self._instance.network

@@ -28,7 +28,7 @@ INSTANCE = CASES / "needs-3L.json"
         ("first-fit", {"bound": 3}, 2, ("", ""), 1, "claims more"),
         ("exact", {"bound": None}, 2, ("", ""), 1, "claims more"),
         ("exact", {}, 6, ("[6,1]", "[7,1]"), 1, "false certificate"),
-        ("exact", {"problem": "pc"}, 6, ("", ""), 1, "it is about pcwpp"),
+        ("first-fit", {"problem": "pc"}, 6, ("", ""), 1, "it is about pcwpp"),
         ("exact", {}, 6, ('"proof"', '"prove"'), 2, "c.json: is damaged"),
         ("exact", {}, 6, ('"format":1', '"format":2'), 2, "upgrade"),
     ],
