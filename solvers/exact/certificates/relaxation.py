@@ -102,7 +102,7 @@ class Relaxation:
         edges = self._edges_of(forced, self._first[forced])
         places = (legs.call[forced][edges.owners], edges.values)
         uses = csr_array((np.ones(len(edges.values)), places), (self.call_count, self._edge_count))
-        return np.asarray((uses @ uses.T).toarray() > 0) | np.eye(self.call_count, dtype=bool)
+        return np.asarray((uses @ uses.T).toarray() + np.eye(self.call_count) > 0)
 
     def edge_name(self, row: int) -> list[int]:
         """Its link, its direction and its colour."""
