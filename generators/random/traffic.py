@@ -29,7 +29,9 @@ def _local_ends(network: Network, count: int, settings: Settings, random: Random
     neighbors = Ragged.grouped(flat, flat[np.arange(len(flat)) ^ 1], len(network.nodes))
     degrees = neighbors.lengths
     sources = random.integers(len(network.nodes), size=count)
-    steps = random.integers(1, settings["reach"] + 1, size=count)
+    if settings["min_reach"] > settings["reach"]:
+        raise InputError(f"min_reach: exceeds reach {settings['reach']}; raise reach")
+    steps = random.integers(settings["min_reach"], settings["reach"] + 1, size=count)
     targets, previous = sources, np.full(count, -1)
     for step in range(settings["reach"]):
         first, degree = neighbors.offsets[targets], degrees[targets]
@@ -99,9 +101,12 @@ TRAFFIC = (
     ),
     Parameter("calls", 40, "number of uniform, local or hotspot calls", most=MOST_CALLS),
     Parameter("reach", 4, "local: most links between a call's ends", least=1, most=1000),
+    Parameter("min_reach", 1, "local: fewest links on the walk between them", least=1, most=1000),
     Parameter("hotspots", 2, "hotspot: number of busy nodes", least=1),
     Parameter("hot_share", 0.7, "hotspot: share of calls that have a busy end", most=1),
     Parameter("load", 4, "fill: the maximum load of the given paths", least=1, most=100_000),
+    Parameter("missing", 0, "leave out this many of the calls, chosen at random"),
+    Parameter("copies", 1, "how often each call is then repeated", least=1, most=MOST_CALLS),
     *WEIGHTS,
     ROUTES,
     WAVELENGTHS,
@@ -116,6 +121,11 @@ def with_traffic(network: Network, settings: Settings, random: Random) -> Instan
     else:
         ends = _PATTERNS[settings["traffic"]](network, settings["calls"], settings, for_ends)
         paths = random_routing(network, ends, settings, for_routes).paths
+    if settings["missing"] or settings["copies"] > 1:
+        kept = np.sort(for_ends.permutation(len(paths))[settings["missing"] :])
+        if len(kept) * settings["copies"] > MOST_CALLS:
+            raise InputError(f"copies: would exceed {MOST_CALLS:,} calls; ask for fewer")
+        paths = paths.take(np.repeat(kept, settings["copies"]))
     calls = calls_along(network, paths, random_weights(len(paths), settings, for_weights))
     return Instance(network, calls, settings["direction"], wavelengths=settings["wavelengths"])
 

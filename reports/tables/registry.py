@@ -6,6 +6,7 @@ import pandas as pd
 
 from reports.tables.headline import headline_table
 from reports.tables.paired import paired_table
+from reports.tables.peers import peer_table
 from reports.tables.populations import population_table
 from reports.tables.proofs import proof_table
 from reports.tables.reach import reach_table
@@ -21,6 +22,7 @@ TABLES: dict[str, Callable[[pd.DataFrame], Table]] = {
     "algorithms": algorithm_table,
     "theorems": theorem_table,
     "reach": reach_table,
+    "peers": peer_table,
     "paired": paired_table,
     "populations": population_table,
 }

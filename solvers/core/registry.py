@@ -23,7 +23,7 @@ MODULES = {
     "first-fit": "solvers.heuristics.first_fit",
     "local-search": "solvers.heuristics.local_search",
     "dp": "solvers.exact.dynamic.dp",
-    "ilp": "solvers.exact.engines.ilp",
+    "ilp": "solvers.exact.ilp",
     "cpsat": "solvers.exact.engines.cpsat",
     "exact": "solvers.exact.portfolio",
 }

@@ -1,17 +1,20 @@
 """An integer linear model that belongs to no engine, and what an engine makes of one."""
 
+import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.sparse import csr_array
 
-from solvers.model.arrays import Ints, ints
+from solvers.model.arrays import Ints, ints, offsets_of
 
 # Past this, CBC and CP-SAT need gigabytes and prove nothing.
 _MOST_TERMS = 30_000_000
+_INTEGRALITY = 1e-5
 
 
 class OutOfBudgetError(Exception):
@@ -78,6 +81,29 @@ class LinearModel:
             return False
         slacks = ((row.limit - row.coefficients @ values[row.variables], row) for row in self.rows)
         return all(slack == 0 if row.equal else slack >= 0 for slack, row in slacks)
+
+    def matrix(self) -> Any:
+        """The constraints' coefficients, as a sparse array."""
+        variables = np.concatenate([ints([]), *(row.variables for row in self.rows)])
+        values = np.concatenate([ints([]), *(row.coefficients for row in self.rows)])
+        starts = offsets_of([len(row.variables) for row in self.rows])
+        return csr_array((values, variables, starts), (len(self.rows), len(self.lower)))
+
+    def checked(
+        self, numbers: ArrayLike | None, bound: float | None, is_optimal: bool
+    ) -> "Outcome":
+        """What can be believed of a floating-point engine: nothing, unless its values are whole
+        and feasible, and its bound only with a margin.
+        """
+        values = None if numbers is None else ints(np.rint(numbers))
+        if values is not None:
+            if np.abs(values - numbers).max(initial=0) > _INTEGRALITY or not self.accepts(values):
+                return Outcome()
+            if is_optimal:
+                return Outcome(values, self.cost(values))
+        if bound is None or not abs(bound) < 1e15:
+            return Outcome(values)
+        return Outcome(values, math.ceil(bound - 1e-3 - 1e-6 * abs(bound)))
 
     def reserve(self, terms: int) -> None:
         """Count `terms` against the size limit before they are allocated."""

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 
 from generators import generate
 from solvers import Instance
-from solvers.exact.engines import ilp
+from solvers.exact.engines import cbc
 from tests.support import brute_force
 from tests.support.instances import (
     CASES,
@@ -21,7 +21,7 @@ from tests.support.instances import (
     solved,
 )
 
-EXACT = ["ilp", "cpsat", "exact"]
+EXACT = ["ilp", "ilp[engine=highs]", "ilp[engine=scip]", "cpsat", "exact"]
 
 
 @pytest.mark.parametrize("direction", DIRECTIONS)
@@ -31,7 +31,7 @@ def test_exact_solvers_agree_with_brute_force(problem, direction):
     @given(instances(direction, wavelengths=(1, 1, 2), calls=8, sizes=(2, 3, 4, 5, 7)))
     def check(instance):
         best = brute_force.optimum(instance, problem)
-        for solver in EXACT:
+        for solver in ("ilp", "cpsat", "exact"):  # the contract's test has the other engines
             solution = solved(instance, problem, solver)
             assert (solution.status, solution.objective, solution.bound) == ("optimal", best, best)
 
@@ -91,14 +91,14 @@ def test_a_time_limit_leaves_a_solution_and_a_sound_bound(solver, time_limit):
     ],
 )
 def test_cbcs_rounded_bound_is_read_on_the_safe_side(log, bound):
-    assert ilp.logged_bound(log) == bound
+    assert cbc.logged_bound(log) == bound
 
 
 def fake_cbc(monkeypatch, folder, script):
     program = folder / "cbc"
     program.write_text(f"#!/bin/sh\n{script}\n")
     program.chmod(0o755)
-    monkeypatch.setattr(ilp, "CBC_PATH", str(program))
+    monkeypatch.setattr(cbc, "CBC_PATH", str(program))
 
 
 @pytest.mark.parametrize(
@@ -129,7 +129,7 @@ def test_cbc_works_in_a_temporary_folder_with_a_space(monkeypatch, tmp_path):
 def test_an_installed_highspy_is_neither_loaded_nor_hidden(write, tmp_path):
     write("highspy.py", "import sys; sys.loaded_highspy = True")
     code = (
-        f"import sys; sys.path.insert(0, {str(tmp_path)!r}); import solvers.exact.engines.ilp\n"
+        f"import sys; sys.path.insert(0, {str(tmp_path)!r}); import solvers.exact.engines.cbc\n"
         "assert not hasattr(sys, 'loaded_highspy'); import highspy; assert sys.loaded_highspy"
     )
     assert subprocess.run([sys.executable, "-c", code], cwd=Path(CASES).parents[1]).returncode == 0

@@ -1,4 +1,4 @@
-"""Exact solving with PuLP and its bundled CBC.
+"""CBC, as PuLP bundles it.
 
 CBC is started here and not by PuLP, which cannot stop it when it overruns its time limit, and
 fails when the temporary folder's name has a space.
@@ -15,10 +15,6 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-import numpy as np
-
-from solvers.core.contract import Solver
-from solvers.exact.engines.proving import prove
 from solvers.exact.models.linear import (
     Engine,
     LinearModel,
@@ -26,12 +22,8 @@ from solvers.exact.models.linear import (
     check_deadline,
     handover_deadline,
 )
-from solvers.exact.models.plain import PlainFormulation
-from solvers.heuristics.warm_start import greedy_start
-from solvers.model.arrays import Ints, ints
 
 _GRACE_SECONDS = 0.5
-_INTEGRALITY = 1e-5
 
 
 def _import_pulp() -> ModuleType:
@@ -67,14 +59,11 @@ def minimise(model: LinearModel, seed: int) -> Outcome:
         return Outcome(None, logged_bound(log))
     if solution_status not in (pulp.LpSolutionOptimal, pulp.LpSolutionIntegerFeasible):
         return Outcome()  # CBC says "infeasible" when time runs out in its preprocessing
-    values = _whole_values(
-        [by_name.get(variable.name, variable.lowBound) for variable in variables]
+    numbers = [by_name.get(variable.name, variable.lowBound) for variable in variables]
+    is_optimal = (
+        solution_status == pulp.LpSolutionOptimal and "Result - Optimal solution found" in log
     )
-    if values is None or not model.accepts(values):
-        return Outcome()
-    if solution_status == pulp.LpSolutionOptimal and "Result - Optimal solution found" in log:
-        return Outcome(values, model.cost(values))
-    return Outcome(values, logged_bound(log))
+    return model.checked(numbers, logged_bound(log), is_optimal)
 
 
 def logged_bound(log: str) -> int | None:
@@ -84,11 +73,6 @@ def logged_bound(log: str) -> int | None:
         return None
     bound = float(found[1])
     return math.ceil(bound - 1e-3 - 1e-6 * abs(bound))
-
-
-def _whole_values(numbers: list[float]) -> Ints | None:
-    rounded = np.rint(numbers)
-    return ints(rounded) if np.abs(rounded - numbers).max() <= _INTEGRALITY else None
 
 
 def _translate(model: LinearModel, deadline: float) -> tuple[Any, list[Any]]:
@@ -127,12 +111,4 @@ def _run_cbc(folder: str, deadline: float) -> str | None:
 
 
 # CBC's tolerances are near 1e-6 of the objective.
-CBC = Engine("ilp", minimise, most_units=10**6)
-
-SOLVER = Solver(
-    summary="the 0/1 model, solved by CBC through PuLP",
-    problems=PlainFormulation.PROBLEMS,
-    run=lambda request: prove(request, CBC, greedy_start(request)),
-    promise="optimal, or a sound bound at the time limit",
-    proves=True,
-)
+CBC = Engine("cbc", minimise, most_units=10**6)

@@ -1,0 +1,32 @@
+"""The solver `ilp`: a general engine on the best plain model, with none of `exact`'s methods."""
+
+from solvers.core.contract import Answer, Request, Solver
+from solvers.exact.engines.cbc import CBC
+from solvers.exact.engines.highs import HIGHS
+from solvers.exact.engines.proving import prove
+from solvers.exact.engines.scip import SCIP
+from solvers.exact.models.compact import CompactFormulation
+from solvers.exact.models.plain import PlainFormulation
+from solvers.heuristics.warm_start import greedy_start
+from solvers.model.parameters import Parameter
+
+_ENGINES = {engine.name: engine for engine in (CBC, HIGHS, SCIP)}
+
+
+def ilp(request: Request) -> Answer:
+    """A selection with one wavelength gets the model that merges legs with the same ends."""
+    is_compact = (
+        request.problem in CompactFormulation.PROBLEMS and request.instance.wavelengths == 1
+    )
+    model = CompactFormulation if is_compact else PlainFormulation
+    return prove(request, _ENGINES[request.options["engine"]], greedy_start(request), model)
+
+
+SOLVER = Solver(
+    summary="an integer linear program, solved by CBC through PuLP, by HiGHS or by SCIP",
+    problems=PlainFormulation.PROBLEMS,
+    run=ilp,
+    promise="optimal, or a sound bound at the time limit",
+    parameters=[Parameter("engine", CBC.name, "the engine", choices=list(_ENGINES))],
+    proves=True,
+)
