@@ -22,8 +22,8 @@ def peer_table(results: pd.DataFrame) -> Table:
             lines.append((problem.value, str(rows.instance.nunique()), *cells, str(failures(rows))))
     numeric = ("instances", *solvers, "failed")
     note = (
-        "Over all of the suite's instances that these solvers share, witnesses aside. Each cell: the\n"
-        "proofs, and the geometric mean time, shifted by 1 s; without a proof the limit counts."
+        "Over all of the suite's instances that these solvers share, witnesses aside. Each cell:\n"
+        "the proofs, and the geometric mean time, shifted by 1 s; no proof counts as the limit."
     )
     return Table("peers", "Proofs and times", ("problem", *numeric), lines, numeric, note)
 

@@ -12,11 +12,13 @@ from solvers.exact.bounds.fractional import fractional_bounds
 from solvers.exact.engines.cpsat import cpsat_engine
 from solvers.exact.engines.proving import prove
 from solvers.exact.models.linear import OutOfBudgetError
+from solvers.heuristics.ring_tiling import tile_ring
 from solvers.heuristics.search_space import SearchSpace
 from solvers.heuristics.tabu_search import ColorSearch
 
 # Colours times legs. CP-SAT gets a turn once a round's effort has grown to match this size.
 _MODEL_SIZE_PER_EFFORT = 1500
+_TILING_WORK_PER_EFFORT = 5_000_000
 
 
 def fewest_colors(request: Request, start: Answer) -> Answer:
@@ -28,10 +30,12 @@ def fewest_colors(request: Request, start: Answer) -> Answer:
         return start
     gap = _Gap(space, start)
     with suppress(OutOfBudgetError):
+        gap.try_tiling(1)
         gap.search.run(gap.bound, patience=3)
         gap.raise_by_cliques()
         fractional = None
         for effort in (2**turn for turn in count()):
+            gap.try_tiling(8 * effort)
             gap.search.run(gap.bound, patience=10 * effort)
             if gap.is_over:
                 break
@@ -46,7 +50,7 @@ def fewest_colors(request: Request, start: Answer) -> Answer:
 class _Gap:
     def __init__(self, space: SearchSpace, start: Answer) -> None:
         self.search, self._bound = ColorSearch(space, start), start.bound
-        self._space, self._request = space, space.request
+        self._space, self._request, self._first_routing = space, space.request, start.routing
 
     @property
     def bound(self) -> int:
@@ -67,6 +71,13 @@ class _Gap:
 
     def raise_by_cliques(self) -> None:
         self.raise_to(map(len, growing_cliques(self._space, self.search.pressure)), "clique")
+
+    def try_tiling(self, effort: int) -> None:
+        if self.is_over or len(self._request.instance.network.blocks) > 1:
+            return
+        work, seed = _TILING_WORK_PER_EFFORT * effort, (self._request.seed + effort) % 2**31
+        if (colors := tile_ring(self._first_routing, self.bound, work, seed)) is not None:
+            self.search = ColorSearch(self._space, Answer(self._first_routing, colors))
 
     def try_cpsat(self, effort: int) -> None:
         size = self.search.color_count * len(self._request.instance.legs)

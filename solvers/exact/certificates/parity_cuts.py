@@ -26,11 +26,11 @@ def parity_cuts(
     coefficients wherever the point lies between its bounds.
     """
     slack = rows.limits - rows.matrix @ point
-    tight = np.flatnonzero(slack < _MOST_SLACK)
+    distance = np.minimum(point, upper - point)
+    tight = np.flatnonzero((slack < _MOST_SLACK) & (abs(rows.matrix) @ (distance > _TOLERANCE) > 0))
     tight = tight[np.argsort(slack[tight].round(4), kind="stable")]
     matrix, limits = rows.matrix[tight], rows.limits[tight]
     is_high = upper - point < point  # such a variable is rounded from its upper bound
-    distance = np.minimum(point, upper - point)
     columns = np.flatnonzero(distance > _TOLERANCE)
     columns = columns[np.argsort(-distance[columns], kind="stable")]
     odd = matrix[:, columns].toarray() % 2 > 0

@@ -1,4 +1,4 @@
-"""SCIP, as OR-Tools ships it. It works in floating point, so its answers are checked in integers."""
+"""SCIP, as OR-Tools ships it. Its floating-point answers are checked in integers."""
 
 import time
 

@@ -97,7 +97,9 @@ class LinearModel:
         """
         values = None if numbers is None else ints(np.rint(numbers))
         if values is not None:
-            if np.abs(values - numbers).max(initial=0) > _INTEGRALITY or not self.accepts(values):
+            if np.abs(values - np.asarray(numbers)).max(
+                initial=0
+            ) > _INTEGRALITY or not self.accepts(values):
                 return Outcome()
             if is_optimal:
                 return Outcome(values, self.cost(values))
