@@ -1,6 +1,7 @@
 """The command line. It imports a command's code only to run it, so that `--help` is instant."""
 
 import argparse
+import io
 import keyword
 import logging
 import os
@@ -21,6 +22,9 @@ _log = logging.getLogger(__name__)
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run one command, and return its exit code."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # What is printed may become a file, and our files are UTF-8 in any locale.
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
     arguments = parser().parse_args(argv)
     _log_to_standard_error()
     signal.signal(signal.SIGTERM, _interrupt)

@@ -18,14 +18,14 @@ def _seed(text: str) -> int:
     return int(text)
 
 
-def _seconds(text: str) -> float:
+def _positive(text: str) -> float:
     try:
-        seconds = float(text)
+        number = float(text)
     except ValueError:
-        seconds = math.nan
-    if not 0 < seconds < math.inf:
+        number = math.nan
+    if not 0 < number < math.inf:
         raise argparse.ArgumentTypeError(f"{text!r} is not allowed; use a positive number")
-    return seconds
+    return number
 
 
 def _add_instance_options(command: argparse.ArgumentParser, settings_help: str) -> None:
@@ -63,8 +63,9 @@ def parser() -> argparse.ArgumentParser:
     solve.add_argument("file", metavar="FILE", help="an instance")
     solve.add_argument("--problem", required=True, metavar="P", help="see `list`")
     solve.add_argument("--solver", default="exact", metavar="S", help="see `list` (default: exact)")
-    solve.add_argument("--time-limit", type=_seconds, metavar="SECONDS", help="default: 60")
+    solve.add_argument("--time-limit", type=_positive, metavar="SECONDS", help="default: 60")
     solve.add_argument("--seed", type=_seed, default=0, metavar="N", help="for random choices")
+    solve.add_argument("--plan", metavar="FILE", help="also write a row per call, as .csv or .xlsx")
     solve.add_argument("--json", action="store_true", help="print the solution as JSON")
     solve.add_argument(
         "--certificate", metavar="OUT", help="also write a checkable proof of a bound"
@@ -81,9 +82,24 @@ def parser() -> argparse.ArgumentParser:
 
     importing = command("import", "make an instance from your own network and calls")
     importing.add_argument(
-        "network", metavar="NETWORK", help="GML, GraphML, node-link JSON, edge list or topohub name"
+        "network", metavar="NETWORK", help="a file in a format of `list`, or a topohub name"
     )
-    importing.add_argument("--calls", metavar="FILE", help="a table of calls, or a demand matrix")
+    importing.add_argument(
+        "--calls", metavar="FILE", help="a table of calls, a demand matrix, or SNDlib's demands"
+    )
+    importing.add_argument(
+        "--format",
+        action="append",
+        default=[],
+        metavar="NAME",
+        help="see `list`; once for the network, once for the calls (default: as the content shows)",
+    )
+    importing.add_argument(
+        "--per-call",
+        type=_positive,
+        metavar="N",
+        help="make d/N calls of a demand d, rounded up: 1 for counts, 100 for Gbit/s on 100G",
+    )
     importing.add_argument("--direction", choices=_DIRECTIONS, help="default: as the graph is")
     importing.add_argument(
         "--extract",
@@ -118,7 +134,7 @@ def parser() -> argparse.ArgumentParser:
         help="ratio, colors-per-load or recoverable (default: ratio, unless the solver is exact)",
     )
     hunt.add_argument(
-        "--time-limit", type=_seconds, default=60.0, metavar="SECONDS", help="default: 60"
+        "--time-limit", type=_positive, default=60.0, metavar="SECONDS", help="default: 60"
     )
     hunt.add_argument("--seed", type=_seed, default=0, metavar="N", help="default: 0")
     hunt.add_argument("--jobs", type=_count, metavar="N", help="default: all cores")
@@ -130,5 +146,5 @@ def parser() -> argparse.ArgumentParser:
     for column in ("instance", "problem", "solver"):
         replay.add_argument(column, metavar=column.upper(), help="as in results.csv")
 
-    command("list", "explain the problems, solvers, families and suites")
+    command("list", "explain the problems, solvers, families, suites and formats")
     return top

@@ -16,7 +16,7 @@ from generators.formats.documents import (
     mapping_of,
     text_at,
 )
-from generators.importing.importer import generating
+from generators.importing.importer import generating, reading_of
 from generators.random.traffic import TRAFFIC
 from generators.registry import find_family
 from solvers.model import InputError, Problem
@@ -31,7 +31,7 @@ _LIMITS = (
     Parameter("memory", 4096, "megabytes per task", least=1),
 )
 INHERITED = ("repetitions", "problems", "solvers", "limits")
-_FOR_NETWORKS = ("set", "calls", "extract")
+_FOR_NETWORKS = ("set", "calls", "extract", "format", "per_call")
 
 
 @dataclass(frozen=True)
@@ -124,8 +124,11 @@ def _of_files(defaults: InstanceSet, fields: Mapping[str, Any], folder: Path) ->
     calls = folder / text_at(fields, "calls") if "calls" in fields else None
     if calls and (random := generating(name for name in grid if name != "direction")):
         raise InputError(f"set.{random[0]} generates calls, and calls gives them; leave one out")
-    paths = find_files(names, folder, any(key in fields for key in _FOR_NETWORKS))
-    return replace(defaults, grid=grid, files=Files(paths, calls, extract))
+    formats = fields.get("format", [])
+    formats = formats if isinstance(formats, list) else [formats]
+    reading = reading_of(formats, fields.get("per_call"), ("format", "per_call"))
+    paths = find_files(names, folder, any(key in fields for key in _FOR_NETWORKS), calls)
+    return replace(defaults, grid=grid, files=Files(paths, calls, extract, reading))
 
 
 def _population(fields: Mapping[str, Any]) -> str:

@@ -27,19 +27,55 @@ _XML_ENCODING = re.compile(rb"<\?xml[^>]*encoding=[\"'](?!utf)([\w-]+)", re.IGNO
 
 _UTF8_LETTER = re.compile(rb"[\xc3-\xc5\xce-\xd1][\x80-\xbf]|[\xe2-\xef][\x80-\xbf]{2}")
 
+_SAVE_AS = "save it as .xlsx or CSV"
+_BINARY = (
+    (rb"PK\x03\x04.*xl/workbook\.xml", "an Excel workbook", "make an instance of it with `import`"),
+    (rb"PK\x03\x04.*xl/workbook\.bin", "a binary Excel workbook (.xlsb)", _SAVE_AS),
+    (rb"PK\x03\x04.{26}mimetype.{0,40}opendocument", "an OpenDocument file (.ods)", _SAVE_AS),
+    (rb"PK\x03\x04.*Index/Document\.iwa", "an Apple Numbers file", _SAVE_AS),
+    (rb"PK\x03\x04", "a ZIP archive or a damaged workbook", "unpack it, or save it again"),
+    (rb"\xd0\xcf\x11\xe0", "an old (.xls) or password-protected Excel workbook", _SAVE_AS),
+    (rb"\x1f\x8b|BZh\d1AY&SY|\xfd7zXZ|7z\xbc\xaf|\x28\xb5\x2f\xfd", "compressed", "unpack it"),
+    (rb".{257}ustar[\0 ]", "a tar archive", "unpack it"),
+    (rb"%PDF-|\x89PNG|\xff\xd8\xff", "a PDF or a picture", "type its content into a CSV table"),
+    (rb"\x80[\x02-\x05]", "a Python pickle", "load it, and save it with networkx.write_graphml"),
+    (rb"\x93NUMPY", "a NumPy array", "load it, and save it with numpy.savetxt"),
+    (rb"MATLAB \d\.\d MAT-file", "a MATLAB file", "save its matrix with writematrix"),
+    (rb"PAR1\x15", "a Parquet file", "load it with pandas, and save it with to_csv"),
+    (rb"SQLite format 3\0", "an SQLite database", "export its table as CSV"),
+)
+
 FilePath = str | os.PathLike[str]
 
 
 def read_text(path: FilePath) -> str:
     """The file's text with plain newlines. Callers put the file's name in front of errors."""
+    return as_text(read_bytes(path), path)
+
+
+def read_bytes(path: FilePath) -> bytes:
+    """The whole file, unless it passes the limit."""
     try:
         with open(path, "rb") as file:
-            too_large = os.fstat(file.fileno()).st_size > MOST_BYTES
-            data = b"" if too_large else file.read(MOST_BYTES + 1)
+            is_large = os.fstat(file.fileno()).st_size > MOST_BYTES
+            data = b"" if is_large else file.read(MOST_BYTES + 1)
     except OSError as error:
         raise InputError(f"cannot be read ({error.strerror}); check the file's name") from None
-    if too_large or len(data) > MOST_BYTES:
-        raise InputError(f"is larger than the limit of {MOST_BYTES // 10**6} MB; split it")
+    if is_large or len(data) > MOST_BYTES:
+        raise too_large("is larger")
+    return data
+
+
+def too_large(how: str) -> InputError:
+    """The error for a file that passes the limit, as it is or unpacked."""
+    return InputError(f"{how} than the limit of {MOST_BYTES // 10**6} MB; split it")
+
+
+def as_text(data: bytes, path: FilePath) -> str:
+    """Decoded, with plain newlines. `path` is for the warning about a guessed encoding."""
+    for sign, kind, cure in _BINARY:
+        if re.match(sign, data, re.DOTALL):
+            raise InputError(f"is {kind}, which is not read here; {cure}")
     text = _decode(data, path)
     if "\0" in text:
         raise InputError("is not a text file; save it as UTF-8 text")
@@ -55,10 +91,10 @@ def _decode(data: bytes, path: FilePath) -> str:
         encoding = declared[1].decode()
     try:
         return data.decode(encoding or "utf-8")
-    except LookupError:
-        line = 1
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
+    except (LookupError, UnicodeError):
+        line = 1
     try:
         # With any UTF-8 letter in it, this is damaged UTF-8, which Windows-1252 would garble.
         if encoding is None and not _UTF8_LETTER.search(data):
@@ -80,18 +116,23 @@ def replacing(path: FilePath) -> Iterator[TextIO]:
     """Write a file whole or not at all, so that a failure leaves the old one as it was."""
     target = Path(path)
     if target.exists() and not target.is_file():  # a pipe or a device cannot be replaced
-        with open(target, "w", encoding="utf-8", newline="") as file:
+        with _open(target) as file:
             yield file
         return
     target = target.resolve()
     target.parent.mkdir(parents=True, exist_ok=True)
     draft = target.with_name(f".{target.name}.draft")
     try:
-        with open(draft, "w", encoding="utf-8", newline="") as file:
+        with _open(draft) as file:
             yield file
         draft.replace(target)
     finally:
         draft.unlink(missing_ok=True)
+
+
+def _open(path: Path) -> TextIO:
+    # Half of a surrogate pair, which JSON can spell, is written back as JSON spells it.
+    return open(path, "w", encoding="utf-8", errors="backslashreplace", newline="")
 
 
 def require_writable(path: FilePath) -> None:

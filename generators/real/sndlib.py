@@ -7,9 +7,9 @@ them. All are meshes, so each is cut down to rings and bridges as by `import --e
 from functools import cache
 
 from generators.family import DIRECTION, Family, Random, Settings
-from generators.importing.demands import calls_by_demand
+from generators.importing.calls.demands import calls_by_demand
 from generators.importing.graphs import Cleaned, RawGraph, clean
-from generators.importing.node_link import topohub_graph, topohub_names, topohub_source
+from generators.importing.topohub import topohub_graph, topohub_names, topohub_source
 from generators.random.traffic import ROUTES, WAVELENGTHS, with_routes
 from solvers.model import Instance
 from solvers.model.parameters import Parameter

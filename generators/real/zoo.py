@@ -9,7 +9,7 @@ from contextlib import suppress
 from functools import cache
 
 from generators.family import Family, Random, Settings
-from generators.importing.node_link import topohub_graph, topohub_names, topohub_source
+from generators.importing.topohub import topohub_graph, topohub_names, topohub_source
 from generators.random.traffic import TRAFFIC, with_traffic
 from solvers.model import InputError, Instance, Network
 from solvers.model.parameters import Parameter

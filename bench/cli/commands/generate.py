@@ -23,9 +23,15 @@ def main(arguments: Namespace) -> int:
 
 def emit(instance: Instance, output: str | None, keep: Iterable[str | None] = ()) -> None:
     """To a file, unless it is one of those to `keep`, or to standard output."""
-    if output and any(name and Path(name).resolve() == Path(output).resolve() for name in keep):
-        raise InputError(f"{output}: is also the input, which would be lost; choose another name")
+    refuse_overwriting(output, keep)
     if output is None:
         sys.stdout.writelines(instance_lines(instance))
     else:
         write_instance(instance, output)
+
+
+def refuse_overwriting(output: str | None, inputs: Iterable[str | None]) -> None:
+    """Also where a link, or another case, gives an input a second name."""
+    files = [Path(name) for name in inputs if name and Path(name).is_file()]
+    if output and Path(output).is_file() and any(file.samefile(output) for file in files):
+        raise InputError(f"{output}: is also the input, which would be lost; choose another name")

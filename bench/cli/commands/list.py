@@ -1,4 +1,4 @@
-"""`list`: the problems, solvers, families and suites, each explained."""
+"""`list`: the problems, solvers, families, suites and formats, each explained."""
 
 import textwrap
 from argparse import Namespace
@@ -7,6 +7,8 @@ from collections.abc import Sequence
 from bench.adapters.declaration import entry_points
 from bench.cli import FINE
 from bench.suites.reader import built_in_suites, read_toml
+from generators.importing.calls.formats import CALL_FORMATS
+from generators.importing.networks.formats import NETWORK_FORMATS
 from generators.registry import LOCATIONS, find_family
 from solvers.core.registry import MODULES, find_solver
 from solvers.model import Problem
@@ -45,6 +47,11 @@ def main(arguments: Namespace) -> int:
     print("\nSuites")
     for name, file in built_in_suites().items():
         _entry(name, read_toml(file)["description"])
+
+    print("\nFormats (`import --format NAME` settles a doubt; a table may be a sheet of an .xlsx)")
+    for part, formats in (("network", NETWORK_FORMATS), ("calls", CALL_FORMATS)):
+        for name, format_ in formats.items():
+            _entry(name, f"{part}: {format_.summary}")
     return FINE
 
 

@@ -3,6 +3,7 @@
 import logging
 import sys
 from argparse import Namespace
+from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
@@ -11,6 +12,7 @@ import psutil
 
 from bench.adapters.adapter import BuiltIn, SolverAdapter, find_adapter
 from bench.cli import FINDING, FINE
+from bench.cli.commands.generate import refuse_overwriting
 from bench.core.compression import pack, unpack
 from bench.core.tasks import REFUSED, Limits, Task
 from bench.judging.measures import Measure, value_text
@@ -21,7 +23,9 @@ from bench.workers.pool import run_alone
 from generators import read_instance
 from generators.formats.documents import parse_json
 from generators.formats.instance_file import instance_lines
+from generators.formats.plan_file import check_plan_file, write_plan
 from generators.formats.solution_file import solution_from, solution_lines
+from reports.escaping import cell_text
 from solvers.core.contract import TooLargeError
 from solvers.core.solving import DEFAULT_TIME_LIMIT
 from solvers.model import InputError, Instance, Problem, Solution
@@ -40,6 +44,9 @@ def main(arguments: Namespace) -> int:
         if reason := adapter.unsupported_reason(instance, problem):
             raise InputError(f"--solver: {reason}")
         instance.require(problem)
+    if arguments.plan:
+        refuse_overwriting(arguments.plan, [arguments.file])
+        check_plan_file(instance, arguments.plan)
     time_limit = arguments.time_limit or DEFAULT_TIME_LIMIT
     try:
         solution = _solve(adapter, instance, problem, time_limit, arguments.seed)
@@ -56,12 +63,34 @@ def main(arguments: Namespace) -> int:
         sys.stdout.writelines(solution_lines(solution))
     else:
         print(_described(instance, solution, verified, adapter))
+    sys.stdout.flush()  # so that the warnings come last, where they are seen
+    for caveat in _caveats(instance, problem):
+        _log.warning("%s: %s", arguments.file, caveat)
+    if arguments.plan:
+        write_plan(instance, solution, arguments.plan, cell_text)
     bound = None if solution.bound is None else Fraction(solution.bound)
     known = instance.known.get(problem)
     if contradiction := known_contradiction(problem, known, verified.objective, bound):
         _log.error("%s: %s: %s", arguments.file, adapter.label, contradiction)
         return FINDING
     return FINE
+
+
+def _caveats(instance: Instance, problem: Problem) -> Iterator[str]:
+    """Where the number answers another question than the user may have in mind."""
+    weights = instance.calls.weights
+    if not problem.weighted and (weights.unit != 1 or weights.total() != len(instance.calls)):
+        yield (
+            f"{problem} ignores the calls' weights, and counts each call once; if they are "
+            "demands, import with --per-call 1 for lightpaths, or --per-call 100 for Gbit/s on 100G"
+        )
+    if instance.meta.get("dropped_links"):
+        if problem.maximises:
+            meaning = "a lower bound on what the mesh can carry"
+        else:
+            needed = "colours" if problem.colors_all else "load"
+            meaning = f"an upper bound on the {needed} that the mesh needs"
+        yield f"this result is for the cut-down network that --extract left, and only {meaning}"
 
 
 def _solve(
@@ -89,6 +118,7 @@ def _described(
     }
     facts = {
         "instance": instance.name,
+        **({"network": "cut down from a mesh"} if instance.meta.get("dropped_links") else {}),
         "problem": solution.problem,
         "solver": solution.solver,
         "status": "optimal" if solution.status == OPTIMAL else "feasible, not proven optimal",

@@ -8,7 +8,7 @@ import pytest
 from generators import generate
 from generators.importing.extraction import extract_rings
 from generators.importing.importer import import_instance
-from generators.importing.node_link import topohub_graph, topohub_names
+from generators.importing.topohub import topohub_graph, topohub_names
 from solvers import Call, InputError, Instance, Network
 from tests.support.instances import TRIANGLE, solved
 

@@ -1,47 +1,14 @@
-"""networkx's node-link JSON, which is also how topohub keeps its networks."""
+"""The networks of the package topohub, which keeps them as node-link JSON."""
 
 import json
 from functools import cache
 from importlib.resources import files
 from importlib.resources.abc import Traversable
-from typing import Any
 
-from generators.formats.documents import list_at, mapping_of
 from generators.importing.graphs import RawGraph
+from generators.importing.networks.node_link import graph_of
 from solvers.model import InputError
-from solvers.model.errors import located
-from solvers.model.network import node_name, node_pair
-
-
-def parse_node_link(document: object) -> RawGraph:
-    """An instance file has the same `links`, so it can serve as a network too."""
-    fields = mapping_of(document)
-    key = "links" if "links" in fields else "edges"
-    if key not in fields:
-        raise InputError("has neither links nor edges; save it with networkx.node_link_data")
-    graph = RawGraph(
-        directed=fields.get("directed") is True or fields.get("direction") == "bidirected"
-    )
-    nodes = []
-    for index, node in enumerate(list_at(fields, "nodes")):
-        with located(f"nodes[{index}]"):
-            nodes.append((_id(mapping_of(node).get("id")), node.get("label", node.get("name"))))
-    # Ids are the names, as in networkx, unless they are mere numbers.
-    are_numbers = all(id_.isdecimal() for id_, _ in nodes)
-    for id_, label in nodes:
-        graph.add_node(id_, str(label) if are_numbers and label is not None else None)
-    for index, link in enumerate(list_at(fields, key)):
-        with located(f"{key}[{index}]"):
-            ends = (link.get("source"), link.get("target")) if isinstance(link, dict) else link
-            a, b = map(_id, node_pair(ends))
-        for end in (end for end in (a, b) if not nodes and end not in graph.labels):
-            graph.add_node(end)
-        graph.add_link(a, b)
-    return graph
-
-
-def _id(value: Any) -> str:
-    return str(tuple(value)) if isinstance(value, list) else node_name(value)
+from solvers.model.errors import unknown
 
 
 @cache
@@ -78,10 +45,23 @@ def topohub_graph(key: str) -> RawGraph:
     """With its demands, if it has any."""
     # topohub.get would leave the file open, and decode it by the locale.
     document = json.loads(topohub_files()[key].read_bytes())
-    graph = parse_node_link(document)
+    graph = graph_of(document)
     for source, demands in document["graph"]["demands"].items():
         wanted = (
             (target, size) for target, size in demands.items() if size > 0 and target != source
         )
         graph.demands += [(source, target, size) for target, size in wanted]
     return graph
+
+
+def topohub_key(name: str) -> str:
+    """From sndlib/polska, or just polska. Where two sets share a name, exact case decides."""
+    wanted, keys = name.removeprefix("topohub:"), list(topohub_files())
+    for fold in (str, str.casefold):
+        matches = [key for key in keys if fold(wanted) in (fold(key), fold(key.partition("/")[2]))]
+        if len(matches) == 1:
+            return matches[0]
+    if matches:
+        raise InputError(f"names several topohub networks; use {' or '.join(matches)}")
+    choices = keys if "/" in wanted else [key.partition("/")[2] for key in keys]
+    raise InputError(f"is no file, and an {unknown('topohub network', wanted, choices)}")

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from generators.formats.documents import too_deep
 from generators.importing.graphs import RawGraph
+from generators.importing.source import Fit, Source
 from solvers.model import InputError
 from solvers.model.errors import shown
 from solvers.model.limits import MOST_DEPTH
@@ -13,9 +14,14 @@ from solvers.model.limits import MOST_DEPTH
 _TOKEN = re.compile(r'#[^\n]*|"[^"]*"|[\[\]"]|[^\s\[\]"]+')
 
 
-def parse_gml(text: str) -> RawGraph:
+def fit(source: Source) -> Fit:
+    """A line opens the graph's bracket."""
+    return Fit.sure_if(re.search(r"(?im)^[ \t]*graph\s*\[", source.head))
+
+
+def read(source: Source) -> RawGraph:
     """The nodes and edges of a GML file."""
-    graph, graphs = RawGraph(), 0
+    graph, graphs, text = RawGraph(), 0, source.text
     for keys, fields, position in _records(text):
         try:
             if keys == ["graph"]:
@@ -24,6 +30,10 @@ def parse_gml(text: str) -> RawGraph:
                 graph.add_node(fields["id"], fields.get("label", fields.get("name")))
             elif keys == ["graph", "edge"]:
                 graph.add_link(fields["source"], fields["target"])
+            elif keys in (["node"], ["edge"]):
+                raise InputError(f"this {keys[0]} stands outside the graph; check the brackets")
+            elif keys[-1] == "edge" and "source" in fields and "target" in fields:
+                raise InputError(f"this link stands inside a {keys[-2]}; check the brackets")
         except KeyError as key:
             raise InputError(
                 f"{_line(text, position)}: this {keys[-1]} has no {key}; add it"

@@ -1,0 +1,1 @@
+"""A reader for each format of calls. `formats` lists them, and chooses."""

@@ -1,0 +1,1 @@
+"""A reader for each format of networks. `formats` lists them, and chooses."""
