@@ -92,6 +92,8 @@ def _start(table: Table, nodes: Nodes) -> int | None:
                 name in nodes for name in (*names, *(line.cells[0] for line in body))
             )
             return None if is_bare and not are_names else place
+        if is_zero(corner) and len(head.cells) == len(body) + 1 == len(nodes.in_order()):
+            return None  # symmetric and without names, its first row is its first column
         labels = _without_total([line.cells[0] for line in body[: len(names) + 2]], nodes)
         is_square = sorted(map(str.casefold, labels)) == sorted(map(str.casefold, names))
         if is_square and (

@@ -10,11 +10,14 @@ from solvers.model import InputError
 from solvers.model.errors import shown
 
 
+def is_marked(source: Source) -> bool:
+    """networkx's header, or a colon after each node, settles it whatever the shape."""
+    return bool(NETWORKX_HEADER.match(source.head)) or _has_colons(source.table)
+
+
 def fit(source: Source) -> Fit:
     """With numbered nodes, "1 2 3" may also be a link with a length."""
     table = source.table
-    if NETWORKX_HEADER.match(source.head) or _has_colons(table):
-        return Fit.SURE
     rows = [line.cells for line in table.lines]
     widths = set(map(len, rows))
     if widths in ({1}, {2}) or any(len(set(row)) < len(row) for row in rows):

@@ -41,6 +41,9 @@ def read(source: Source) -> RawGraph:
         )
     check_alignment(table, matrix.rows, len(matrix.rows))
     graph = RawGraph(remarks=table.skipped("above the matrix", matrix.titles()))
+    first = table.lines[len(matrix.above)]
+    if matrix.row_names and matrix.column_names and is_number(first.cells[0]):
+        graph.remarks.append(f"took the numbers of line {first.number} for the nodes' names")
     add_entries(graph, matrix)
     return graph
 

@@ -37,7 +37,7 @@ def read_bare(source: Source) -> RawGraph:
     if _has_numbered_lines(lines) and not is_plausible(lines):
         raise InputError(
             "reads two ways, since its first column may number the links; head the columns of "
-            "the ends source and target, or take the first two with --format edge-list"
+            "the ends source and target, or choose --format edge-list or --format adjacency-list"
         )
     if table.delimiter == " " and (line := _line_with_spaced_name(lines)):
         doubt = (

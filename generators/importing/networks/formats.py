@@ -109,6 +109,8 @@ def _read_as(name: str, source: Source) -> RawGraph:
 
 
 def _read_table(source: Source) -> RawGraph:
+    if adjacency_list.is_marked(source):
+        return _read_as("adjacency-list", source)
     rivals = []
     for name, format_ in _TABLES.items():
         if (fit := format_.fit(source)) is Fit.SURE:

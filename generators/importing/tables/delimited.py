@@ -22,13 +22,15 @@ ATTRIBUTES = re.compile(r"[ \t,;|](\{(?:['\"\d][^\n:]*+:.*)?\})[ \t]*$", re.MULT
 _TUPLE = re.compile(r"\(-?\d+(?:, -?\d+)+\)")
 
 
-def parse_table(text: str, most_lines: int, is_node: Callable[[str], bool] | None = None) -> Table:
-    """`is_node` helps to tell the delimiter."""
+def parse_table(
+    text: str, most_lines: int, is_node: Callable[[str], bool] | None = None, delimiter: str = ""
+) -> Table:
+    """`is_node` helps to tell the delimiter, unless that is given."""
     if text.count("\n") > most_lines + SAMPLE_LINES:
         raise InputError(f"has more lines than the limit of {most_lines:,}; split it")
     if declared := re.match(r'"?sep=([^"\n])"?\s*?\n', text, re.IGNORECASE):
         delimiter, text = declared[1], "\n" + text[declared.end() :]
-    else:
+    elif not delimiter:
         delimiter = max(_DELIMITERS, key=lambda option: _fit(text, option, is_node))
         if delimiter == "," and not is_node and _has_decimal_commas(text):
             delimiter = " "
@@ -41,9 +43,9 @@ def parse_links(text: str) -> Table:
     has_attributes = "{" in text and any(found[1] != "{}" for found in ATTRIBUTES.finditer(text))
     if "{" in text:
         text = ATTRIBUTES.sub("", text)
-    if re.match(rf"(#.*|\s)*+{_TUPLE.pattern}[ \t,;|]\(", text):
+    if grid := re.match(rf"(?:#.*|\s)*+{_TUPLE.pattern}([ \t,;|])\(", text):
         text = _TUPLE.sub(r'"\g<0>"', text)
-    table = parse_table(text, MOST_LINKS)
+    table = parse_table(text, MOST_LINKS, delimiter=grid[1] if grid else "")
     rows = [line.cells for line in table.lines]
     if all(row[1] in _ARROWS for row in rows if row[1:]) and any(row[2:] for row in rows):
         table = replace(table, lines=[Line(n, [row[0], *row[2:]]) for n, row in table.lines])

@@ -81,9 +81,9 @@ def _at(table: Table, start: int) -> Matrix | None:
     labels = [line.cells[0] for line in lines]
     entries = [Line(number, cells[1:]) for number, cells in lines]
     names = head[-len(body) :]
-    if len(head) - len(body) in (0, 1) and _are_names(names) and set(names) == set(labels[1:]):
-        has_corner = len(head) > len(body) and not is_number(head[0])
-        if has_corner or any(len(line.cells) > len(names) for line in body):
+    if _are_names(names) and set(names) == set(labels[1:]):
+        corner, has_full_row = head[: -len(body)], any(len(k.cells) > len(names) for k in body)
+        if corner == [""] or (has_full_row and _is_corner(corner, names)):
             return Matrix(above, labels[1:], names, entries[1:])
     if _is_square(lines):
         return Matrix(above, [], [], lines)
@@ -92,6 +92,14 @@ def _at(table: Table, start: int) -> Matrix | None:
     if _are_names(labels) and _is_square(entries):
         return Matrix(above, labels, [], entries)
     return None
+
+
+def _is_corner(cells: list[str], names: list[str]) -> bool:
+    """A symmetric matrix without names also has its first row as its first column."""
+    if len(cells) == 1 and is_number(cells[0]):
+        runs = (list(map(str, range(first, first + len(names)))) for first in (0, 1))
+        return len(names) > 2 and names in runs
+    return len(cells) <= 1
 
 
 def _are_names(cells: list[str]) -> bool:
