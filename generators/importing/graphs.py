@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 
 import networkx as nx
+from networkx.utils import UnionFind
 
 from generators.importing.extraction import extract_rings
 from generators.importing.tables.table import Table
@@ -184,7 +185,10 @@ def clean(graph: RawGraph, extract: bool) -> Cleaned:
 
 def is_connected(links: Collection[Link]) -> bool:
     """Do the links make one network?"""
-    return bool(links) and nx.is_connected(nx.Graph(list(links)))
+    parts: UnionFind[str] = UnionFind()
+    for link in links:
+        parts.union(*link)
+    return len({parts[a] for a, _ in links}) == 1
 
 
 def check_count(stated: int, found: int, what: str) -> None:

@@ -29,7 +29,6 @@ _OTHER_NAMES = {
     "edgelist": "edge-list",
     "csv": "edge-list",
     "adjlist": "adjacency-list",
-    "matrix": "adjacency-matrix",
     "json": "node-link",
     "trf": "counted-calls",
     "xlsx": "",

@@ -82,8 +82,8 @@ class Source:
 
     @property
     def is_json(self) -> bool:
-        """Does it begin like a JSON object, or a list of lists or objects?"""
-        return bool(re.match(r'\s*(\{\s*["}]|\[\s*[\[{])', self.head))
+        """Does it begin like a JSON object, or a list of lists or objects, after any comments?"""
+        return bool(re.match(r'(?:\s|//.*|#.*)*+(\{\s*["}]|\[\s*[\[{])', self.head))
 
     @cached_property
     def json(self) -> Any:

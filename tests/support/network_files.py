@@ -166,6 +166,15 @@ NETWORKS = {
     "nameless": (
         "node-link", json.dumps({"nodes": [{"x": 1}] * 4, "edges": _PLACES}), FROM_ZERO, False
     ),
+    "other-ids": (
+        "node-link",
+        json.dumps({
+            "nodes": [{"name": NODES[n], "node_id": n} for n in (3, 2, 1, 0)],
+            "links": [{"from": a, "to": b} for a, b in _PLACES],
+        }),
+        NAMED,
+        False,
+    ),
     "pairs": ("node-link", json.dumps(PAIRS), NAMED, False),
     "gml": (
         "gml",
@@ -177,6 +186,7 @@ NETWORKS = {
     "min-rwa": ("min-rwa", "4 8 \n0 1\n1 0\n1 2\n2 1\n2 0\n0 2\n2 3\n3 2\n", FROM_ZERO, True),
     "count-line": ("counted-edge-list", "4 4\n1 2\n2 3\n3 1\n3 4", NUMBERED, False),
     "two-counts": ("counted-edge-list", "# x\n4\n4\n1 2 9\n2 3 9\n3 1 9\n3 4 9", NUMBERED, False),
+    "worded": ("counted-edge-list", "4 nodes\nlinks: 4\n1 2\n2 3\n3 1\n3 4", NUMBERED, False),
     "one-count": ("counted-edge-list", CSV.replace("source,target", "4"), NAMED, False),
     "counted-names": ("counted-edge-list", CSV.replace("source,target", "4 4"), NAMED, False),
     "matrix": ("adjacency-matrix", "0 1 1 0\n1 0 1 0\n1 1 0 1\n0 0 1 0", FROM_ZERO, False),

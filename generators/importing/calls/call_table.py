@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable
+from fractions import Fraction
 from typing import NamedTuple
 
 from generators.formats.plan_file import REJECTED, SERVED
@@ -11,7 +12,16 @@ from generators.importing.calls.nodes import Nodes
 from generators.importing.calls.paths import read_path
 from generators.importing.source import Fit
 from generators.importing.tables.numbers import check_total, is_number, number_reader
-from generators.importing.tables.table import CELLS, ENDS, Body, Header, Line, Table, synonyms
+from generators.importing.tables.table import (
+    CELLS,
+    ENDS,
+    Body,
+    Header,
+    Line,
+    Table,
+    columns_of,
+    synonyms,
+)
 from solvers.model import Call, InputError
 from solvers.model.errors import listed, located, shown
 
@@ -40,7 +50,7 @@ class Setting(NamedTuple):
 
     nodes: Nodes
     bidirected: bool
-    per_call: object  # None without --per-call
+    per_call: Fraction | None
 
 
 def fit(table: Table, setting: Setting) -> Fit:
@@ -55,7 +65,9 @@ def read(table: Table, setting: Setting) -> Demands:
         body = _body(table, header, setting, found)
         columns, width = header.columns, len(table.lines[header.place].cells)
     else:
-        body, columns, width = Body(table.lines, [], []), _WITHOUT_HEADER, len(_WITHOUT_HEADER)
+        columns, width = _WITHOUT_HEADER, len(_WITHOUT_HEADER)
+        body = table.body(Header(-1, columns), nodes.__contains__, "call")
+        found.remarks += body.remarks
         first = table.lines[0]
         if first.cell(0) not in nodes and first.cell(1) not in nodes:
             raise InputError(
@@ -123,6 +135,8 @@ def _body(table: Table, header: Header, setting: Setting, found: Demands) -> Bod
         )
     if len(sizes) == 2:
         found.remarks.append(f"each of the calls that {sizes[0]} counts has the weight {sizes[1]}")
+    if not sizes and (rates := columns_of(head.cells, _RATES).get("weight")):
+        found.remarks.append(f"{shown(head.cells[rates[0]])} counts only with --per-call N")
     if ignored:
         found.remarks.append(
             f"ignored the columns {listed(ignored)}; known are {', '.join(_COLUMNS)}"

@@ -22,8 +22,11 @@ def fit(table: Table, setting: Setting) -> Fit:
     nodes = setting.nodes
     if _start(table, nodes) is not None:
         return Fit.SURE
-    matrix = find_matrix(table)
-    if matrix is None or not (matrix.has_empty_diagonal or len(matrix.rows) > 3):
+    matrix = find_matrix(table, len(nodes.in_order()))
+    if matrix is None:
+        return Fit.NO
+    has_nodes = any(line.cells[0] in nodes for line in table.lines)
+    if has_nodes and not matrix.has_empty_diagonal and len(matrix.rows) <= 3:
         return Fit.NO
     if not all(name in nodes for name in matrix.names[0]):
         return Fit.NO
@@ -40,6 +43,8 @@ def read(table: Table, setting: Setting) -> Demands:
         matrix = _with_few_names(table, nodes, found)
     else:
         matrix = _with_names(table, start, nodes, found)
+    if not matrix.rows:
+        return found
     sources, targets = matrix.names
     check_alignment(table, matrix.rows, len(targets))
     cells = ((row.number, cell) for row in matrix.rows for cell in row.cells)
@@ -94,6 +99,11 @@ def _start(table: Table, nodes: Nodes) -> int | None:
             return None if is_bare and not are_names else place
         if is_zero(corner) and len(head.cells) == len(body) + 1 == len(nodes.in_order()):
             return None  # symmetric and without names, its first row is its first column
+        if corner not in nodes and all(name in nodes and not is_number(name) for name in names):
+            # Unlike a call with a mistyped source, it has numbers where a call has its target.
+            is_call = any(line.cell(1) in nodes and not is_number(line.cell(1)) for line in body)
+            if body and not is_call:
+                return place
         labels = _without_total([line.cells[0] for line in body[: len(names) + 2]], nodes)
         is_square = sorted(map(str.casefold, labels)) == sorted(map(str.casefold, names))
         if is_square and (
@@ -110,6 +120,9 @@ def _without_total(names: list[str], nodes: Nodes) -> list[str]:
 def _with_names(table: Table, start: int, nodes: Nodes, found: Demands) -> Matrix:
     """It may leave out nodes, and end in a row and a column of totals."""
     head, body = table.lines[start], table.lines[start + 1 :]
+    if body and not body[0].cells[0] and not any(map(is_number, body[0].cells)):
+        found.remarks += table.skipped("as units", body[:1])
+        body = body[1:]
     titles = head.cells[head.cells[0] not in nodes :]
     targets = _without_total(titles, nodes)
     sources = _without_total([line.cells[0] for line in body], nodes)
@@ -139,7 +152,8 @@ def _with_names(table: Table, start: int, nodes: Nodes, found: Demands) -> Matri
 
 
 def _with_few_names(table: Table, nodes: Nodes, found: Demands) -> Matrix:
-    matrix, order = find_matrix(table), nodes.in_order()
+    order = nodes.in_order()
+    matrix = find_matrix(table, len(order))
     if matrix is None or (not matrix.names[0] and len(matrix.rows) != len(order)):
         raise InputError(
             f"line {table.lines[0].number}: a matrix without names needs a row and a column for "

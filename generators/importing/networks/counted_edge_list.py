@@ -1,14 +1,18 @@
 """Edge lists below the numbers of nodes and links, such as the min-RWA benchmarks' .net files."""
 
+import re
 from dataclasses import replace
 
 from generators.importing.graphs import RawGraph, check_count
 from generators.importing.networks.edge_list import links_in
 from generators.importing.source import Fit, Source
+from generators.importing.tables.delimited import ATTRIBUTES
 from generators.importing.tables.numbers import is_number, is_whole
 from generators.importing.tables.table import Line, Table
 from solvers.model import InputError
 from solvers.model.errors import located
+
+_WORDS = re.compile(r"\b(nodes|vertices|links|edges|arcs)\b\s*[:=]?|\b[nm]\s*=", re.IGNORECASE)
 
 
 def fit(source: Source) -> Fit:
@@ -17,17 +21,19 @@ def fit(source: Source) -> Fit:
     if not counts or not body or not all(len(line.cells) > 1 for line in body[:3]):
         return Fit.NO
     first = source.table.lines[0]
-    if len(first.cells) == 1:
+    if ATTRIBUTES.search(source.head) or any(re.match("0[0-9]", cell) for cell in first.cells):
+        return Fit.NO  # networkx writes no counts, and 007 is a name
+    if len(first.cells) == 1 or not all(map(is_whole, first.cells)):
         return Fit.SURE
     (n, m), nodes = counts[:2], {cell for line in body for cell in line.cells[:2]}
     are_nodes = [str(count) in nodes for count in (n, m)]
     fits = (n == len(nodes), m in _link_counts(body))
-    if (m, n) == (len(nodes), len(body)) and not all(fits):
-        return Fit.MAYBE if any(are_nodes) else Fit.SURE
+    if (m, n) == (len(nodes), len(body)) and not all(fits) and not all(are_nodes):
+        return Fit.SURE if not any(are_nodes) else Fit.MAYBE if n > 2 else Fit.NO
     if n < len(nodes):
         return Fit.MAYBE if fits[1] and not are_nodes[1] and n + 2 >= len(nodes) > 3 else Fit.NO
     if len(first.cells) > 2:
-        return Fit.MAYBE if all(fits) else Fit.NO
+        return Fit.MAYBE if all(fits) and m > 2 else Fit.NO
     is_narrow = all(len(line.cells) > 2 for line in body)
     if any(fits) and (n == m or is_narrow):
         return Fit.SURE
@@ -75,7 +81,7 @@ def read_recognised(source: Source) -> RawGraph:
     """Says so if the counts could have been a link to one more node."""
     graph, first = read(source), source.table.lines[0]
     ends = {end for link in graph.links for end in link}
-    if len(set(first.cells)) == 2 and not ends.isdisjoint(first.cells):
+    if len(set(filter(is_whole, first.cells))) == 2 and not ends.isdisjoint(first.cells):
         graph.remarks.append(
             f"took line {first.number} for the counts of nodes and links; "
             "--format edge-list takes it for a link"
@@ -89,8 +95,8 @@ def read_min_rwa(source: Source) -> RawGraph:
 
 
 def _split(table: Table) -> tuple[list[int], list[Line]]:
-    first, *second = (" ".join(line.cells).split() for line in table.lines[:2])
-    if len(first) > 3 or not all(map(is_whole, first)):
+    first, *second = (_WORDS.sub(" ", " ".join(line.cells)).split() for line in table.lines[:2])
+    if not 0 < len(first) <= 3 or not all(map(is_whole, first)):
         return [], []
     if len(first) == 1 and second and len(second[0]) == 1 and is_whole(second[0][0]):
         return [int(first[0]), int(second[0][0])], table.lines[2:]

@@ -15,7 +15,7 @@ from solvers.model.network import clean_name
 
 _SPACE = r"(?:\s|//[^\n]*+|#[^\n]*+|/\*.*?\*/)*+"
 _QUOTED = r'"(?:[^"\\]|\\.)*+"'
-_BARE = r"-?[\w.\x80-\U0010ffff]++"
+_BARE = r"-?(?:[\w.]|[^\x00-\x7f\s])++"
 _START = re.compile(
     rf"{_SPACE}(strict\b{_SPACE})?(di)?graph\b{_SPACE}({_QUOTED}|{_BARE})?{_SPACE}\{{", re.I | re.S
 )

@@ -2,14 +2,15 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from itertools import takewhile
 
-from generators.importing.graphs import RawGraph, is_connected
+from generators.importing.graphs import RawGraph, check_count, is_connected
 from generators.importing.source import Fit, Source
 from generators.importing.tables.numbers import is_number, is_whole
-from generators.importing.tables.table import ENDS, Header, Line, Table
+from generators.importing.tables.table import ENDS, Header, Line, Table, columns_of
 from solvers.model import InputError
-from solvers.model.errors import listed, shown
+from solvers.model.errors import listed, located, shown
 
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NAME\?|[A-Z/0]+!)")
 
@@ -33,25 +34,13 @@ def read_bare(source: Source) -> RawGraph:
         raise _no_link(table, has_words[0])
     if all(re.fullmatch(r"[(\[{][^)\]}]*", line.cells[0]) for line in lines):
         raise _no_link(table, lines[0])
+    if len(lines) == 1 and len(columns_of([c for c in lines[0].cells if c[1:]], ENDS)) == 2:
+        raise InputError("has a header, but no links; write a link a line below it")
     graph = links_in(table)
-    if _has_numbered_lines(lines) and not is_plausible(lines):
-        raise InputError(
-            "reads two ways, since its first column may number the links; head the columns of "
-            "the ends source and target, or choose --format edge-list or --format adjacency-list"
-        )
-    if table.delimiter == " " and (line := _line_with_spaced_name(lines)):
-        doubt = (
-            f"line {line.number}: reads two ways, since {shown(' '.join(line.cells[1:3]))} may be "
-            "one name; quote such names, or take the first two columns with --format edge-list"
-        )
-        if len(graph.labels) <= 2:
+    for doubt, is_still_plausible in _doubts(table, lines):
+        if not is_still_plausible:
             raise InputError(doubt)
         graph.doubts.append(doubt)
-    if len(lines) > 2 and {*lines[0].cells[:2]}.isdisjoint(e for k in graph.links[1:] for e in k):
-        graph.doubts.append(
-            f"line {lines[0].number} shares no node with the rest; if it is a header, head the "
-            "columns source and target"
-        )
     return graph
 
 
@@ -60,16 +49,10 @@ def links_in(table: Table) -> RawGraph:
     graph = RawGraph(remarks=list(table.remarks), lists_nodes=False)
     if header := header_of(table):
         a, b = (header.columns[role] for role in ENDS)
-        below = table.lines[header.place + 1 :]
-        uses = Counter(end for line in table.lines for end in (line.cell(a), line.cell(b)) if end)
-        shared = {end for line in below for end in (line.cell(a), line.cell(b)) if uses[end] > 1}
-        # Totals and units may repeat too, so only ends with a partner count.
-        shared &= {e for k in below if k.cell(a) and k.cell(b) for e in (k.cell(a), k.cell(b))}
-        lines, _, remarks = table.body(header, (shared - {"-"}).__contains__, "link")
+        pairs = (ends for line in table.lines if all(ends := (line.cell(a), line.cell(b))))
+        uses = Counter(end for ends in pairs for end in ends if end != "-")
+        lines, _, remarks = table.body(header, lambda name: uses[name] > 1, "link")
         graph.remarks += remarks
-        for line in table.lines[: header.place]:
-            if uses[line.cell(a)] > 1 and line.cell(b) and table.delimiter != " ":
-                graph.doubts.append(f"if line {line.number} is a link, move it below the header")
         width, unused = len(table.lines[header.place].cells), table.unused_columns(header, lines)
     else:
         a, b, lines = 0, 1, _without_comments(table.lines)
@@ -81,14 +64,21 @@ def links_in(table: Table) -> RawGraph:
         ends = (line.cell(a), line.cell(b))
         if not all(ends) or len(line.cells) > width:
             raise _no_link(table, line)
-        for end in (end for end in ends if end[0] == "#" and _SPREADSHEET_ERROR.fullmatch(end)):
-            raise InputError(
-                f"line {line.number}: {end} stands for a formula without a value; "
-                "calculate it in a spreadsheet, or type the name"
-            )
         graph.join(*ends)
-    if marked := [shown(name) for name in graph.labels if name.startswith("#")]:
-        graph.remarks.append(f"took {listed(marked)} for nodes; a comment has a space after its #")
+    marked = [name for name in graph.labels if name.startswith("#")]
+    for name in filter(_SPREADSHEET_ERROR.fullmatch, marked):
+        raise InputError(
+            f"line {next(line.number for line in lines if name in line.cells)}: {name} stands for "
+            "a formula without a value; calculate it in a spreadsheet, or type the name"
+        )
+    if marked:
+        names = listed(list(map(shown, marked)))
+        graph.remarks.append(f"took {names} for nodes; a comment has a space after its #")
+    above = table.lines[: header.place] if header else []
+    counts = " ".join(cell for line in above for cell in line.cells).split()
+    if len(counts) == 2 and counts[0] == str(len(graph.labels)) and is_whole(counts[1]):
+        with located(f"line {above[-1].number}"):
+            check_count(int(counts[1]), len(graph.links), "links")
     return graph
 
 
@@ -149,11 +139,56 @@ def _has_attribute_columns(lines: Sequence[Line]) -> bool:
     )
 
 
-def _has_numbered_lines(lines: Sequence[Line]) -> bool:
-    return len(lines) > 2 and any(
-        all(line.cells[0] == str(n) and len(line.cells) > 2 for n, line in enumerate(lines, first))
-        for first in (0, 1)
+def _doubts(table: Table, lines: Sequence[Line]) -> Iterator[tuple[str, bool]]:
+    """Other things that the lines may be, and whether links are plausible all the same."""
+    cure = "or take the first two columns with --format edge-list"
+    if len(lines) > 2 and all(len(line.cells) > 2 for line in lines):
+        firsts, seconds, thirds = ({line.cells[column] for line in lines} for column in range(3))
+        is_numbered = _numbered_lines(lines) == len(lines) and not is_plausible(lines)
+        if is_numbered or (len(firsts) == 1 and not is_number(min(firsts)) and seconds & thirds):
+            yield (
+                "reads two ways, since its first column may number the links or mark them; head "
+                f"the ends source and target, use --format adjacency-list, {cure}",
+                not is_numbered and firsts != {"e"},
+            )
+    if count := _leading_nodes(lines):
+        yield (
+            f"reads two ways, since the lines up to {lines[count - 1].number} may list the nodes; "
+            f"remove them, {cure}",
+            len(lines[0].cells) == len(lines[-1].cells),
+        )
+    if table.delimiter == " " and (line := _line_with_spaced_name(lines)):
+        yield (
+            f"line {line.number}: reads two ways, since {shown(' '.join(line.cells[1:3]))} may be "
+            f"one name; quote such names, {cure}",
+            len({end for line in lines for end in line.cells[:2]}) > 2,
+        )
+    ends = {*lines[0].cells[:2]}
+    if len(lines) > 2 and all(ends.isdisjoint(line.cells[:2]) for line in lines[1:]):
+        yield (
+            f"line {lines[0].number} shares no node with the rest; if it is a header, head the "
+            "columns source and target",
+            True,
+        )
+
+
+def _numbered_lines(lines: Sequence[Line]) -> int:
+    """How many of the first lines begin with their own number, from 0 or 1."""
+    numbered = enumerate(lines, lines[0].cells[0] != "0")
+    return sum(1 for _ in takewhile(lambda each: each[1].cells[0] == str(int(each[0])), numbered))
+
+
+def _leading_nodes(lines: Sequence[Line]) -> int:
+    """Numbered lines with a label or coordinates each, above links between just those numbers."""
+    count = _numbered_lines(lines)
+    ids = {line.cells[0] for line in lines[:count]}
+    is_list = (
+        2 < count < len(lines)
+        and all(ids.issuperset(line.cells[:2]) for line in lines[count:])
+        and sum(line.cells[1] not in ids for line in lines[:count]) > count / 2
+        and len(lines) - count >= count - 1
     )
+    return count if is_list else 0
 
 
 def _line_with_spaced_name(lines: Sequence[Line]) -> Line | None:

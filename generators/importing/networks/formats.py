@@ -164,5 +164,7 @@ def _read_workbook(source: Source, wanted: str) -> RawGraph:
     demands = workbook.named_sheets(sheets, workbook.DEMANDS)
     graph.demand_sheets = {name: sheets.pop(name) for name in demands}
     if sheets:
-        graph.remarks.append(f"took no links from the sheets {listed(list(map(shown, sheets)))}")
+        names = listed(list(map(shown, sheets)))
+        hint = "" if demands else "; a sheet named Demands would give the calls"
+        graph.remarks.append(f"took no links from the sheets {names}{hint}")
     return graph

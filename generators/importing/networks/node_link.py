@@ -1,17 +1,19 @@
 """JSON with nodes and links, as networkx, D3 and Cytoscape write it."""
 
+import re
 from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
 
 from generators.formats.documents import list_at, mapping_of
-from generators.importing.graphs import Link, RawGraph
+from generators.importing.graphs import RawGraph
 from generators.importing.source import Fit, Source
 from generators.importing.tables.table import ENDS, columns_of
 from solvers.model import InputError
 from solvers.model.errors import listed, located, shown
-from solvers.model.network import node_name, node_pair
+from solvers.model.network import clean_name, node_name, node_pair
 
+_NAMING = re.compile(r"(id|name|label|key|index|node)$", re.IGNORECASE)
 _UNREAD = ("calls", "demands", "traffic", "faults", "edges")
 
 
@@ -44,26 +46,31 @@ def graph_of(document: object) -> RawGraph:
         fields.get("directed") in (True, "true") or fields.get("direction") == "bidirected"
     )
     graph = RawGraph(directed=is_directed, lists_nodes=bool(fields.get("nodes")))
-    links, are_integers = [], True
+    ends = []
     for index, link in enumerate(list_at(fields, key)):
         with located(f"{key}[{index}]"):
-            ends = _ends(link)
-            links.append((_id(ends[0]), _id(ends[1])))
-            are_integers &= all(isinstance(end, int) for end in ends)
-    ids = _add_nodes(graph, list_at(fields, "nodes"))
-    if ids and are_integers:
-        links = _by_position(graph, links, list_at(fields, "nodes"))
-    for link in links:
-        (graph.add_link if ids else graph.join)(*link)
+            ends += [(_id(end), isinstance(end, int)) for end in _ends(link)]
+    nodes = [node if isinstance(node, dict) else {"id": node} for node in list_at(fields, "nodes")]
+    _add_nodes(graph, nodes, {end for end, _ in ends}, all(is_integer for _, is_integer in ends))
+    ids = [end for end, _ in ends]
+    places = {str(place): id_ for place, id_ in enumerate(graph.labels)}
+    if nodes and graph.labels.keys().isdisjoint(ids) and places.keys() >= set(ids):
+        # So did early networkx.
+        graph.remarks.append("took the links' numbers for places in the list of nodes, from 0")
+        ids = [places[end] for end in ids]
+    for a, b in zip(ids[::2], ids[1::2], strict=True):
+        (graph.add_link if nodes else graph.join)(a, b)
     if "adjacency" in fields and not is_directed:
         graph.merge_opposites()
     return graph
 
 
 def _as_node_link(fields: Mapping[str, Any]) -> Mapping[str, Any]:
-    """From networkx's cytoscape_data and adjacency_data."""
+    """From networkx's cytoscape_data and adjacency_data, or from inside a `graph`."""
     if "links" in fields or "edges" in fields:
         return fields
+    if isinstance(inner := fields.get("graph"), dict) and "nodes" in inner:
+        return inner
     if isinstance(parts := fields.get("elements"), dict):
         return dict(fields) | {
             key: [mapping_of(item).get("data") for item in list_at(parts, key)]
@@ -82,43 +89,35 @@ def _as_node_link(fields: Mapping[str, Any]) -> Mapping[str, Any]:
     return {**fields, "links": links}
 
 
-def _add_nodes(graph: RawGraph, nodes: list[Any]) -> list[str]:
-    found = []
-    has_ids = any(isinstance(node, dict) and "id" in node for node in nodes)
+def _add_nodes(
+    graph: RawGraph, nodes: list[dict[str, Any]], ends: set[str], are_integers: bool
+) -> None:
+    key = "id" if any("id" in node for node in nodes) else _id_key(nodes, ends, are_integers)
+    ids = []
     for index, node in enumerate(nodes):
         with located(f"nodes[{index}]"):
-            if not isinstance(node, dict):
-                found.append((_id(node), None))
-            elif has_ids:
-                found.append((_id(node.get("id")), node.get("label", node.get("name"))))
-            else:
-                found.append((_id(node.get("name", node.get("label", index))), None))
+            ids.append(_id(node.get(key) if key else index))
     # Ids are the names, as in networkx, unless they are mere numbers.
-    are_numbers = all(id_.isdecimal() for id_, _ in found)
-    for id_, label in found:
+    are_numbers = all(id_.isdecimal() for id_ in ids)
+    for id_, node in zip(ids, nodes, strict=True):
+        label = node.get("label", node.get("name"))
         graph.add_node(id_, str(label) if are_numbers and label is not None else None)
-    return [id_ for id_, _ in found]
 
 
-def _by_position(graph: RawGraph, links: list[Link], nodes: list[Any]) -> list[Link]:
-    """In D3 and early networkx, a link's numbers are places in the list of nodes."""
-    places = {str(place): id_ for place, id_ in enumerate(graph.labels)}
-    ends = {end for link in links for end in link}
-    if not ends <= places.keys() or all(places[end] == end for end in ends):
-        return links
-    has_ids = isinstance(nodes[0], dict) and "id" in nodes[0]
-    if ends <= graph.labels.keys():
-        if has_ids or not isinstance(nodes[0], dict):
-            return links
-        raise InputError(
-            f"reads two ways, since {shown(min(e for e in ends if places[e] != e))} in a link may "
-            "be a node's name or its place in the list; give each node an id"
-        )
-    if has_ids and not ends.isdisjoint(graph.labels):
-        return links  # one of them is wrong, which is reported later
-    if has_ids:
-        graph.remarks.append("took the links' numbers for places in the list of nodes, from 0")
-    return [(places[a], places[b]) for a, b in links]
+def _id_key(nodes: list[dict[str, Any]], ends: set[str], are_integers: bool) -> str:
+    """What the links call nodes without ids by. With no key, it is their places, as in D3."""
+    places = [str(place) for place in range(len(nodes))]
+    keys = [key for key in (nodes[0] if nodes else ()) if _NAMING.search(key)]
+    values = {key: [clean_name(str(node.get(key))) for node in nodes] for key in keys}
+    for key in (key for key in keys if ends <= set(values[key])):
+        is_label = key.lower() in ("name", "label") and are_integers
+        if is_label and values[key] != places and ends <= set(places):
+            raise InputError(
+                f"reads two ways, since a number in a link may be a node's {key} or its place in "
+                "the list; give each node an id"
+            )
+        return key
+    return "" if ends <= set(places) or not keys else keys[0]
 
 
 def _ends(link: object) -> list[object]:

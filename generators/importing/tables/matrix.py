@@ -45,11 +45,11 @@ class Matrix:
         return row if rows[row : row + 1] == columns[row : row + 1] else columns.index(rows[row])
 
 
-def find_matrix(table: Table) -> Matrix | None:
-    """The matrix that fills the table, below any titles."""
+def find_matrix(table: Table, size: int = 0) -> Matrix | None:
+    """The matrix that fills the table, below any titles. `size` is that expected without names."""
     lines = table.lines
     for start in range(min(MOST_TITLE_LINES, len(lines) - 1)):
-        if len(lines[start].cells) >= len(lines) - start - 1 and (found := _at(table, start)):
+        if len(lines[start].cells) >= len(lines) - start - 1 and (found := _at(table, start, size)):
             return found
         cells = lines[start].cells
         is_count = len(cells) <= 2 and all(map(is_whole, cells)) and len(lines[-1].cells) > 2
@@ -75,15 +75,19 @@ def check_alignment(table: Table, rows: list[Line], width: int) -> None:
             )
 
 
-def _at(table: Table, start: int) -> Matrix | None:
+def _at(table: Table, start: int, size: int) -> Matrix | None:
     above, lines = table.lines[:start], table.lines[start:]
+    if len(lines) == size and lines[0].cells[0] and _is_square(lines):
+        return Matrix(above, [], [], lines)
     head, body = lines[0].cells, lines[1:]
     labels = [line.cells[0] for line in lines]
     entries = [Line(number, cells[1:]) for number, cells in lines]
     names = head[-len(body) :]
     if _are_names(names) and set(names) == set(labels[1:]):
         corner, has_full_row = head[: -len(body)], any(len(k.cells) > len(names) for k in body)
-        if corner == [""] or (has_full_row and _is_corner(corner, names)):
+        # In neighbour lists, the other cells are names as well.
+        named = any(c in names and not is_number(c) for row in entries[1:] for c in row.cells)
+        if corner == [""] or (has_full_row and _is_corner(corner, names) and not named):
             return Matrix(above, labels[1:], names, entries[1:])
     if _is_square(lines):
         return Matrix(above, [], [], lines)

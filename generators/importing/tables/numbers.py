@@ -21,7 +21,7 @@ _FORMS = {
 
 def is_number(text: str) -> bool:
     """Could this cell be a number, in any of the usual spellings?"""
-    return bool(_marks(text))
+    return is_whole(text) or bool(_marks(text))
 
 
 def is_whole(text: str) -> bool:

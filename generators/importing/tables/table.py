@@ -51,7 +51,7 @@ class Line(NamedTuple):
 
 
 class Header(NamedTuple):
-    """Its place among the table's lines, and each role's column."""
+    """Its place among the table's lines, or -1 if it is only implied, and each role's column."""
 
     place: int
     columns: dict[str, int]
@@ -107,7 +107,7 @@ class Table:
 
     def body(self, header: Header, is_node: Callable[[str], bool], kind: str) -> Body:
         """What follows the header. `kind` is what a line stands for."""
-        above, below = self.lines[: header.place], self.lines[header.place + 1 :]
+        above, below = self.lines[: max(header.place, 0)], self.lines[header.place + 1 :]
         a, b = (header.columns[role] for role in ENDS)
         for line in (line for line in above if is_node(line.cell(a)) and is_node(line.cell(b))):
             raise InputError(f"line {line.number}: a {kind} stands above the header; move it below")
@@ -164,6 +164,6 @@ def _holds_units(line: Line, ends: tuple[str, str]) -> bool:
 
 
 def _holds_totals(line: Line, ends: tuple[str, str], is_last: bool) -> bool:
-    if is_total(next(filter(None, line.cells))):
+    if any(map(is_total, line.cells)):
         return not all(ends) or any(is_number(end) or _UNIT.fullmatch(end) for end in ends)
     return is_last and not any(ends) and all(is_number(cell) for cell in line.cells if cell)

@@ -76,6 +76,9 @@ def test_counted_calls_keep_their_weight_and_path(load):
         "0 0 2 0 0\n2 2 0 0 0\n1 0 0 0 1\n3 0 0 1 0",
         "to,0,1,2,3,Total\n0,,,2,,2\n1,,,,1,1\n2,2,,,,2\n3,,1,,,1\nTotal,2,1,2,1,6",
         "source,target,weight\n,,Gbit/s\n0,2,2\n1,3,1\nTotal,,3",
+        "0,2,2\n1,3,1\nTotal,,3",
+        "weight,target,source\n2,2,0\n1,3,1\n3,,Total",
+        ",2,3\n,Gb/s,Gb/s\n0,2,0\n1,0,1",
         "4 2\n0 2 2\n1 3 1",
     ],
 )
@@ -87,6 +90,16 @@ def test_a_matrix_without_names_follows_the_order_of_the_networks_file(load):
     imported = load(NETWORKS["gexf"][1], "0 0 0 4\n0 0 0 0\n0 0 0 0\n0 0 0 0")
     assert calls_of(imported) == [("Ost", "Süd", 4)]
     assert "order 'Ost', 'West', 'Nord', 'Süd'" in str(imported.remarks)
+
+
+def test_a_first_row_of_demands_is_not_taken_for_names(load):
+    imported = load(SQUARE, "0 1 2 3\n1 0 0 0\n2 0 0 0\n3 0 0 0")
+    assert calls_of(imported) == [("0", "1", 1), ("0", "2", 2), ("0", "3", 3)]
+
+
+def test_a_matrix_may_leave_out_rows(load):
+    assert calls_of(load(CSV, "from/to,Ost,West,Nord\nOst,0,3,0")) == [("Ost", "West", 3)]
+    assert calls_of(load(CSV, ",Ost,West")) == []
 
 
 def test_calls_that_read_two_ways_stay_a_table_until_a_format_is_named(load):

@@ -86,6 +86,10 @@ def test_a_symmetric_matrix_does_not_name_its_nodes_in_its_first_row(load):
     assert [call.weight for call in imported.instance.calls] == [2, 3, 1]
 
 
+def test_neighbour_lists_are_no_matrix_of_names(load):
+    assert link_set(load("A B C\nB A C\nC A B").instance.network.links) == link_set("A-B B-C C-A")
+
+
 def test_names_with_spaces_are_doubted(load):
     assert "'rack 1' may be one name" in said(load("core rack 1\nedge rack 2\ncore edge"))
 
@@ -136,6 +140,14 @@ def gnpy_without(connection):
         ("1 2 3\n2 4 5\n3 6 7", "reads two ways.*--format adjacency-list"),
         ("1 7 8\n2 8 9\n3 9 7\n4 9 1", "first column may number the links"),
         ("a b c\nb c", "line 1: .* is not one link.*--format adjacency-list"),
+        ("e 1 2\ne 2 3\ne 3 1", "first column may number the links or mark them"),
+        ("1 Ost 9.1\n2 West 6.4\n3 Nord 7.8\n1 2\n2 3", "lines up to 3 may list the nodes"),
+        ("source,target", "has a header, but no links"),
+        ('// ours\n{"links": [[1, 2]]}', "line 1, column 1: not valid JSON"),
+        (f"5 9\nsource target\n{TWO_RINGS}", "line 1: counts 9 links"),
+        (f"6 nodes\n7 links\n{TWO_RINGS}", "line 1: counts 7 links"),
+        ("0,1,1,0\n1,n/a,1,0\n1,1,0,1\n0,0,1,0", "line 2: the matrix"),
+        (",a,b,c\na,9999,1,9999\nb,1,9999,2\nc,9999,2,9999", "9999 on the diagonal"),
         ("(0, 1)\n(0, 2)", "line 1: .* is not one link"),
         ("von,nach\nx,y\ny,z", "disconnected.*if it is a header"),
         ("x,y\nsource,target\ny,q\nq,x", "line 1: a link stands above the header"),

@@ -74,9 +74,6 @@ def test_what_networkx_writes_comes_back(writer, tmp_path):
         graph = random_network(rng, names)
         write(graph, file)
         read = read_network(Source.open(str(file)))
-        # An edge list whose first link equals its counts cannot be told from a counted one.
-        if "took line 1 for the counts" in str(read.remarks):
-            read = read_network(Source.open(str(file)), "edge-list")
         assert links_of(clean(read, False).network.links) == links_of(graph.edges())
         assert not keeps_direction or read.directed == graph.is_directed()
 
