@@ -35,7 +35,11 @@ _BINARY = (
     (rb"PK\x03\x04.*Index/Document\.iwa", "an Apple Numbers file", _SAVE_AS),
     (rb"PK\x03\x04", "a ZIP archive or a damaged workbook", "unpack it, or save it again"),
     (rb"\xd0\xcf\x11\xe0", "an old (.xls) or password-protected Excel workbook", _SAVE_AS),
-    (rb"\x1f\x8b|BZh\d1AY&SY|\xfd7zXZ|7z\xbc\xaf|\x28\xb5\x2f\xfd", "compressed", "unpack it"),
+    (
+        rb"\x1f\x8b|BZh\d1AY&SY|\xfd7zXZ|7z\xbc\xaf|\x28\xb5\x2f\xfd",
+        "a compressed one",
+        "unpack it",
+    ),
     (rb".{257}ustar[\0 ]", "a tar archive", "unpack it"),
     (rb"%PDF-|\x89PNG|\xff\xd8\xff", "a PDF or a picture", "type its content into a CSV table"),
     (rb"\x80[\x02-\x05]", "a Python pickle", "load it, and save it with networkx.write_graphml"),
@@ -75,7 +79,7 @@ def as_text(data: bytes, path: FilePath) -> str:
     """Decoded, with plain newlines. `path` is for the warning about a guessed encoding."""
     for sign, kind, cure in _BINARY:
         if re.match(sign, data, re.DOTALL):
-            raise InputError(f"is {kind}, which is not read here; {cure}")
+            raise InputError(f"is not a text file, but {kind}; {cure}")
     text = _decode(data, path)
     if "\0" in text:
         raise InputError("is not a text file; save it as UTF-8 text")

@@ -78,8 +78,8 @@ def main(arguments: Namespace) -> int:
 
 def _caveats(instance: Instance, problem: Problem) -> Iterator[str]:
     """Where the number answers another question than the user may have in mind."""
-    weights = instance.calls.weights
-    if not problem.weighted and (weights.unit != 1 or weights.total() != len(instance.calls)):
+    are_invented = instance.meta.get("family") not in (None, "sndlib")  # and so no demands
+    if _ignores_weights(instance, problem) and not are_invented:
         yield (
             f"{problem} ignores the calls' weights, and counts each call once; if they are "
             "demands, import with --per-call 1 for lightpaths, or --per-call 100 for Gbit/s on 100G"
@@ -91,6 +91,11 @@ def _caveats(instance: Instance, problem: Problem) -> Iterator[str]:
             needed = "colours" if problem.colors_all else "load"
             meaning = f"an upper bound on the {needed} that the mesh needs"
         yield f"this result is for the cut-down network that --extract left, and only {meaning}"
+
+
+def _ignores_weights(instance: Instance, problem: Problem) -> bool:
+    weights = instance.calls.weights
+    return not problem.weighted and (weights.unit != 1 or weights.total() != len(instance.calls))
 
 
 def _solve(
@@ -128,6 +133,11 @@ def _described(
         **({"method": solution.method} if solution.method else {}),
         "load": solution.load,
         "served": f"{len(solution.calls)} of {len(instance.calls)} calls, verified",
+        **(
+            {"weights": "ignored; see import --per-call"}
+            if _ignores_weights(instance, problem)
+            else {}
+        ),
         "guarantee": guarantee.label if guarantee else "none",
         **({} if known is None else {"known optimum": plain_number(known)}),
         **{measure: value_text(value) for measure, value in values.items() if value is not None},

@@ -28,6 +28,8 @@ def fit(source: Source) -> Fit:
     (n, m), nodes = counts[:2], {cell for line in body for cell in line.cells[:2]}
     are_nodes = [str(count) in nodes for count in (n, m)]
     fits = (n == len(nodes), m in _link_counts(body))
+    if _has_calls_too(counts, body) and n >= len(nodes):
+        return Fit.SURE
     if (m, n) == (len(nodes), len(body)) and not all(fits) and not all(are_nodes):
         return Fit.SURE if not any(are_nodes) else Fit.MAYBE if n > 2 else Fit.NO
     if n < len(nodes):
@@ -59,6 +61,11 @@ def read(source: Source) -> RawGraph:
     with located(f"line {table.lines[0].number}"):
         if not counts or not body:
             raise InputError("should count the nodes and the links that follow, as in 5 6")
+        if _has_calls_too(counts, body):
+            raise InputError(
+                f"counts {counts[2]} calls that follow the links; move them to a file of their own "
+                "for --calls, and remove their count"
+            )
         if _is_metis(counts, body):
             raise InputError(
                 "reads as the METIS format, where each line lists a node's neighbours; remove this "
@@ -133,6 +140,12 @@ def _first_id(nodes: set[str], count: int) -> int | None:
     first = int("0" not in nodes)
     are_ids = all(is_whole(node) and str(int(node)) == node for node in nodes)
     return first if are_ids and max(map(int, nodes), default=0) < first + count else None
+
+
+def _has_calls_too(counts: list[int], body: list[Line]) -> bool:
+    """Some collections join a .net file and a .trf file under one line of three counts."""
+    is_joined = len(counts) == 3 and all(counts) and counts[1] + counts[2] == len(body)
+    return is_joined and all(len(line.cells) == 2 for line in body)
 
 
 def _is_metis(counts: list[int], body: list[Line]) -> bool:

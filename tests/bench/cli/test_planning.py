@@ -25,7 +25,7 @@ def test_counts_of_lightpaths_need_their_colours(cli, write):
     assert (json.loads(ran.out)["objective"], ran.err) == (3, "")
     for problem, is_warned in (("pc", True), ("medp", True), ("mwedp", False)):
         ran = cli("solve", "weights.json", "--problem", problem, "--solver", "first-fit")
-        assert (ran.code, "--per-call" in ran.err) == (0, is_warned)
+        assert ("--per-call" in ran.out, "--per-call" in ran.err) == (is_warned, is_warned)
 
 
 @pytest.mark.parametrize(

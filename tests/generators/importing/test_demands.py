@@ -99,7 +99,7 @@ def test_a_first_row_of_demands_is_not_taken_for_names(load):
 
 def test_a_matrix_may_leave_out_rows(load):
     assert calls_of(load(CSV, "from/to,Ost,West,Nord\nOst,0,3,0")) == [("Ost", "West", 3)]
-    assert calls_of(load(CSV, ",Ost,West")) == []
+    assert calls_of(load(CSV, "Title\n,Ost,West")) == []
 
 
 def test_calls_that_read_two_ways_stay_a_table_until_a_format_is_named(load):
