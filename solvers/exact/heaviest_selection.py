@@ -1,47 +1,47 @@
-"""Close a selection problem: annealing for a start, and the compact model for the proof."""
+"""Close a selection or a recovery: branch and cut first, and other methods for what that leaves."""
 
-from contextlib import suppress
 from dataclasses import replace
 
 from solvers.core.contract import Answer, Bound, Request
+from solvers.exact.branch_and_cut.search import search_for
 from solvers.exact.engines.cpsat import CPSAT, cpsat_engine
-from solvers.exact.engines.proving import coarse_weights, combined, prove
+from solvers.exact.engines.proving import combined, prove
 from solvers.exact.models.compact import CompactFormulation
-from solvers.exact.models.linear import OutOfBudgetError
 from solvers.heuristics.annealing import SelectionSearch
 from solvers.heuristics.search_space import SearchSpace
 from solvers.heuristics.tabu_search import color_within
 from solvers.heuristics.warm_start import is_proven
 
-_LEAN = cpsat_engine(lean=True)
+_MOST_STEPS = 40
+_MOST_HOPS = 20_000_000  # links on all sides of all legs; past this the program takes gigabytes
 
 
 def heaviest_selection(request: Request, start: Answer) -> Answer:
-    """With several wavelengths, the compact model only bounds, and the plain one finishes."""
+    """With W wavelengths, the heaviest calls of load W bound what can be served, and mostly fit."""
+    best, uncolored = _by_branch_and_cut(request, start)
+    if is_proven(request, best) or request.problem.recovers:
+        return prove(request, CPSAT, best)
     if (space := SearchSpace.within_budget(request)) is None:
-        return start
-    search = SelectionSearch(space, start)
-    search.run(start.bound_value, patience=1, most_steps=3)
-    best = combined(request, search.best, start)
-    if request.instance.wavelengths == 1:
-        return prove(request, _LEAN, best, CompactFormulation)
-    with suppress(OutOfBudgetError):
-        best = _by_load(space, best)
-    if not is_proven(request, best):
-        search.run(best.bound_value, patience=5)
-    return prove(request, CPSAT, combined(request, best, search.best))
+        return best
+    wavelengths = request.instance.wavelengths
+    if uncolored is not None:
+        best = combined(request, best, color_within(space, uncolored, wavelengths))
+    search = SelectionSearch(space, best)
+    search.run(best.bound_value, patience=3)
+    best = combined(request, best, search.best)
+    if wavelengths == 1:
+        return prove(request, cpsat_engine(lean=True), best, CompactFormulation)
+    return prove(request, CPSAT, best)
 
 
-def _by_load(space: SearchSpace, best: Answer) -> Answer:
-    """The heaviest calls of load W bound what W colours can serve, and often fit in them."""
-    request = space.request
-    if is_proven(request, best):
-        return best
-    units, unit = coarse_weights(request, CPSAT.most_units)
-    relaxation = CompactFormulation(request, best, units)
-    outcome = cpsat_engine(work=5, lean=True).minimise(relaxation.model, request.seed)
-    if outcome.values is None or outcome.bound is None:
-        return best
-    colored = color_within(space, relaxation.answer(outcome.values), request.instance.wavelengths)
-    bound = Bound(-outcome.bound * unit, CPSAT.name)
-    return combined(request, best, replace(colored, bound=bound))
+def _by_branch_and_cut(request: Request, start: Answer) -> tuple[Answer, Answer | None]:
+    """`start`, improved; and a heavier choice of calls that keeps the load but has no colours."""
+    if request.seconds_left < 0 or request.instance.legs.size.sum() > _MOST_HOPS:
+        return start, None
+    search, unit = search_for(request), request.weights.unit
+    bound = search.run(int(request.objective(start) / unit), _MOST_STEPS) * unit
+    bounded = combined(request, start, replace(start, bound=Bound(bound, "branch-and-cut")))
+    found = None if search.better is None else search.model.answer(search.better)
+    if found is None or search.model.width > 1:
+        return bounded, found
+    return combined(request, bounded, found), None

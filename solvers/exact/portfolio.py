@@ -13,9 +13,9 @@ from solvers.model import Problem
 from solvers.model.problem import COLORING, RECOVERY, SELECTION
 
 _CLOSERS: dict[Problem, Callable[[Request, Answer], Answer]] = {
-    **dict.fromkeys((Problem.PP, *RECOVERY), lambda request, start: prove(request, CPSAT, start)),
+    Problem.PP: lambda request, start: prove(request, CPSAT, start),
     **dict.fromkeys(COLORING, fewest_colors),
-    **dict.fromkeys(SELECTION, heaviest_selection),
+    **dict.fromkeys((*SELECTION, *RECOVERY), heaviest_selection),
 }
 
 

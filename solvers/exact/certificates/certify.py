@@ -12,8 +12,9 @@ from solvers.core.contract import Answer, Request
 from solvers.exact.bounds.cliques import growing_cliques
 from solvers.exact.bounds.fractional import fractional_prices
 from solvers.exact.bounds.least_load import cut_bound
-from solvers.exact.certificates.branch_and_cut import BranchAndCut, Step
-from solvers.exact.certificates.relaxation import Relaxation
+from solvers.exact.branch_and_cut.relaxation import Relaxation
+from solvers.exact.branch_and_cut.search import BranchAndCut, search_for
+from solvers.exact.certificates.steps import Step, lemmas_and_proof
 from solvers.exact.models.linear import OutOfBudgetError
 from solvers.heuristics.search_space import SearchSpace
 from solvers.heuristics.tabu_search import ColorSearch
@@ -24,7 +25,6 @@ from solvers.paper.packing.ring_packing import ring_packing
 
 FORMAT = 1
 _MOST_SEARCHED = 64
-_MOST_PAIRED = 2000  # calls whose conflicts are all looked at
 
 
 class Certificate(NamedTuple):
@@ -72,14 +72,11 @@ def certificates(request: Request, value: Fraction) -> list[Certificate]:
 
 
 def _of_selection(request: Request, value: Fraction) -> Certificate:
-    width = 1 if request.problem.recovers else request.instance.wavelengths
-    model, unit = Relaxation(request, width), request.weights.unit
-    # With one colour, the parity cuts find the cliques that matter.
-    conflicts = model.conflicts() if width > 1 and request.call_count <= _MOST_PAIRED else None
-    search = BranchAndCut(model, request.weights.units, request.deadline, conflicts)
-    proof = search.prove(math.floor(value / unit))
-    better = model.answer(proof.better) if proof.better is not None and width == 1 else None
-    return Certificate(proof.bound * unit, proof.lemmas, proof.steps, better)
+    search, unit = search_for(request), request.weights.unit
+    bound, better = search.run(math.floor(value / unit)), None
+    if search.better is not None and search.model.width == 1:
+        better = search.model.answer(search.better)
+    return Certificate(bound * unit, *lemmas_and_proof(search), better)
 
 
 def _lower_bounds(request: Request, value: int) -> Iterator[Certificate]:
@@ -118,20 +115,20 @@ def _of_load(request: Request, block: int, load: int) -> Iterator[Certificate]:
     """With one less, this block alone cannot take all calls."""
     model = Relaxation(request, load - 1, request.instance.legs.block == block)
     search = BranchAndCut(model, np.ones(request.call_count, np.int64), request.deadline)
-    if (proof := search.prove(request.call_count - 1)).bound < request.call_count:
-        yield Certificate(Fraction(load), proof.lemmas, proof.steps)
+    if search.run(request.call_count - 1) < request.call_count:
+        yield Certificate(Fraction(load), *lemmas_and_proof(search))
 
 
 def _of_prices(request: Request, colors: int, prices: Any, inside: Any) -> Iterator[Certificate]:
     """One colour holds so little in prices that one colour fewer cannot hold them all."""
     most = (int(prices.sum()) - 1) // (colors - 1)
     model = Relaxation(request, 1, inside)
-    proof = BranchAndCut(model, prices, request.deadline).prove(most, per_color=True)
-    if proof.bound <= most:
-        lemma = {"terms": model.terms(prices), "bound": most, "per_color": True}
-        lemmas = [*proof.lemmas, lemma | {"proof": proof.steps}]
-        leaf = _leaf([[len(proof.lemmas), 1]], scale=int(prices.max()))
-        yield Certificate(Fraction(colors), lemmas, [leaf])
+    search = BranchAndCut(model, prices, request.deadline)
+    if search.run(most) <= most:
+        lemmas, proof = lemmas_and_proof(search, per_color=True)
+        lemma = {"terms": model.terms(prices), "bound": most, "per_color": True, "proof": proof}
+        leaf = _leaf([[len(lemmas), 1]], scale=int(prices.max()))
+        yield Certificate(Fraction(colors), [*lemmas, lemma], [leaf])
 
 
 def _leaf(lemmas: list[list[int]], scale: int = 1) -> Step:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from ortools.linear_solver import linear_solver_pb2, pywraplp
 
-from solvers.exact.certificates.relaxation import Inequalities
+from solvers.exact.branch_and_cut.relaxation import Inequalities
 from solvers.model.arrays import Ints
 
 Floats = NDArray[np.float64]

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.exact.certificates.relaxation import Inequalities
+from solvers.exact.branch_and_cut.relaxation import Inequalities
 from solvers.model.arrays import Ints, ints
 
 _TOLERANCE = 1e-6

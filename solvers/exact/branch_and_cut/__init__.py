@@ -1,0 +1,1 @@
+"""Linear programs, cuts and branches for selections, with every bound worked out in integers."""
