@@ -54,6 +54,11 @@ class LinearProgram:
             row.SetCoefficient(self._excesses[number], -1)
         row.SetUb(limit)
 
+    def set_gains(self, variables: Ints, gains: Floats) -> None:
+        """In place of those that these variables had."""
+        for variable, gain in zip(variables.tolist(), gains.tolist(), strict=True):
+            self._solver.Objective().SetCoefficient(self._solver.variable(variable), gain)
+
     def lift_row(self, number: int) -> None:
         """Let the row say nothing."""
         self._solver.constraint(number).SetUb(np.inf)

@@ -13,14 +13,14 @@ from solvers.exact.branch_and_cut.clique_cuts import clique_cuts
 from solvers.exact.branch_and_cut.linear_program import Floats, LinearProgram
 from solvers.exact.branch_and_cut.parity_cuts import parity_cuts
 from solvers.exact.branch_and_cut.relaxation import Inequalities, Relaxation
-from solvers.exact.branch_and_cut.rounding import rounded
+from solvers.exact.branch_and_cut.rounding import MOST_SPLIT, rounded, split_calls
 from solvers.model.arrays import Bools, Ints, ints
 
 SCALE = 2**20
 _FRACTIONAL = 1e-4
 _CUTS_PER_ROUND, _MOST_CUTS = 100, 3000
 _ROOT_ROUNDS, _NODE_ROUNDS, _ROUNDS_PER_ROUNDING = 30, 2, 4
-_LEAST_PROGRESS, _MOST_STALLED = 0.01, 5  # in greatest gains a round; rounds
+_LEAST_PROGRESS, _MOST_STALLED = 0.05, 5  # in greatest gains a round; rounds
 _MOST_STEPS = 20_000
 _MOST_PAIRED = 2000  # calls whose conflicts are all looked at
 
@@ -105,12 +105,15 @@ class BranchAndCut:
             point, multipliers = solved
             leaf = min(self._leaf(multipliers, assumed), leaf, key=lambda each: each.bound)
             self._offer(ints(np.rint(point)))
-            if leaf.bound > self._target and not assumed and turn % _ROUNDS_PER_ROUNDING == 1:
-                self._offer(rounded(self.model, self._shares, point, self._deadline))
-            if leaf.bound <= self._target:
-                return leaf, None
             before, value = value, float(self._shares @ point)
             stalled = (stalled + 1) * (before - value < _LEAST_PROGRESS)
+            # With this many calls split and cuts of no use, no tree would ever close.
+            is_hopeless = stalled > 1 and split_calls(self.model, point).sum() > MOST_SPLIT
+            is_due = not assumed and turn % _ROUNDS_PER_ROUNDING == 2
+            if leaf.bound > self._target and (is_due or is_hopeless):
+                self._offer(rounded(self.model, self._shares, point, self._deadline))
+            if leaf.bound <= self._target or is_hopeless:
+                return leaf, None
             is_over = stalled > _MOST_STALLED or time.monotonic() > self._deadline
             if is_over or not self._cut(point):
                 break
