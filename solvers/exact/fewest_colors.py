@@ -12,6 +12,7 @@ from solvers.exact.bounds.fractional import fractional_bounds
 from solvers.exact.engines.cpsat import cpsat_engine
 from solvers.exact.engines.proving import prove
 from solvers.exact.models.linear import OutOfBudgetError
+from solvers.heuristics.iterated_greedy import iterated_greedy
 from solvers.heuristics.ring_tiling import tile_ring
 from solvers.heuristics.search_space import SearchSpace
 from solvers.heuristics.tabu_search import ColorSearch
@@ -31,11 +32,14 @@ def fewest_colors(request: Request, start: Answer) -> Answer:
     gap = _Gap(space, start)
     with suppress(OutOfBudgetError):
         gap.try_tiling(1)
+        gap.try_greedy(30)
+        gap.raise_by_cliques(most_steps=2)
         gap.search.run(gap.bound, patience=3)
         gap.raise_by_cliques()
         fractional = None
         for effort in (2**turn for turn in count()):
             gap.try_tiling(8 * effort)
+            gap.try_greedy(30 * effort)
             gap.search.run(gap.bound, patience=10 * effort)
             if gap.is_over:
                 break
@@ -69,15 +73,19 @@ class _Gap:
             if bound > self.bound:
                 self._bound = Bound(Fraction(bound), source)
 
-    def raise_by_cliques(self) -> None:
-        self.raise_to(map(len, growing_cliques(self._space, self.search.pressure)), "clique")
+    def raise_by_cliques(self, most_steps: int | None = None) -> None:
+        cliques = growing_cliques(self._space, self.search.pressure)
+        self.raise_to(map(len, islice(cliques, most_steps)), "clique")
+
+    def try_greedy(self, rounds: int) -> None:
+        self._adopt(iterated_greedy(self._request, self.search.best, self.bound, rounds))
 
     def try_tiling(self, effort: int) -> None:
         if self.is_over or len(self._request.instance.network.blocks) > 1:
             return
         work, seed = _TILING_WORK_PER_EFFORT * effort, (self._request.seed + effort) % 2**31
         if (colors := tile_ring(self._first_routing, self.bound, work, seed)) is not None:
-            self.search = ColorSearch(self._space, Answer(self._first_routing, colors))
+            self._adopt(Answer(self._first_routing, colors))
 
     def try_cpsat(self, effort: int) -> None:
         size = self.search.color_count * len(self._request.instance.legs)
@@ -85,5 +93,8 @@ class _Gap:
             return
         answer = prove(self._request, cpsat_engine(work=0.2 * effort), self.answer)
         self._bound = answer.bound
+        self._adopt(answer)
+
+    def _adopt(self, answer: Answer) -> None:
         if self._request.objective(answer) < self.search.color_count:
             self.search = ColorSearch(self._space, answer)

@@ -24,7 +24,7 @@ from generators.records import FILES
 from solvers import Call, Instance, Network
 from solvers.model import Problem
 from tests.support import brute_force
-from tests.support.instances import DIRECTIONS, case, random_instance, ring_links
+from tests.support.instances import DIRECTIONS, case, random_instance, ring_links, solved
 
 FILE = Path(certificate_checker.__file__)
 
@@ -114,6 +114,18 @@ def test_other_weights_and_more_wavelengths_void_a_certificate(problem):
             other_best, bound, _ = certificate_of(other, Problem(problem))
             assert bound == other_best
             assert other_best == best or not accepted(document(other), claim)
+
+
+@pytest.mark.parametrize("problem", ["mwedp", "mwedpwpp"])
+@pytest.mark.parametrize("base", [10**9, 10**17, 10**25])
+def test_weights_past_floating_point_give_a_true_bound(problem, base):
+    for seed in range(8):
+        plain = random_instance(seed, DIRECTIONS[seed % 2], calls=7)
+        calls = [replace(call, weight=base + call.weight) for call in plain.calls]
+        instance = Instance(plain.network, calls, plain.direction)
+        best, bound, _ = certificate_of(instance, Problem(problem))
+        assert best <= bound <= best + base // 10**6
+        assert solved(instance, problem).bound == best
 
 
 TRIANGLE = Instance(Network(("o", x) for x in "abc"), [Call(*p) for p in ("ab", "bc", "ca")])

@@ -55,7 +55,8 @@ class BranchAndCut:
         conflicts: Bools | None = None,
     ) -> None:
         self.model, self._deadline, self._conflicts = model, deadline, conflicts
-        self._gains = np.append(gains, [0] * (model.size - len(gains))).astype(object)
+        # Python's integers, which neither round nor overflow.
+        self._gains = np.array([*gains.tolist(), *[0] * (model.size - len(gains))], object)
         self._unit = max(1, int(self._gains.max(initial=1)))
         self.rows = model.joined()
         self._shares = (self._gains / self._unit).astype(float)
@@ -144,10 +145,9 @@ class BranchAndCut:
         if len(self.cuts) >= _MOST_CUTS:
             return False
         found = list(parity_cuts(self.rows, point, self.model.upper, _CUTS_PER_ROUND))
-        if self._conflicts is not None:
-            calls, width = self.model.call_count, self.model.width
-            for clique in clique_cuts(self._conflicts, point[:calls], width):
-                found.append((ints([]), ints(np.pad(clique, (0, len(point) - calls))), width))
+        for clique in self._cliques(point):
+            values = ints(np.pad(clique, (0, len(point) - len(clique))))
+            found.append((ints([]), values, self.model.width))
         for halved, values, limit in found:
             self.cuts[len(self._places)] = values, halved
             self._places.append(self._program.add_row())
@@ -175,10 +175,16 @@ class BranchAndCut:
         return Branch(values, int(values @ point))
 
     def _offer(self, values: Ints | None) -> None:
-        if values is not None and (self.rows.matrix @ values <= self.rows.limits).all():
-            gain = int(self._gains @ values)
-            if gain > self._target:
-                self._target, self.better = gain, values
+        if values is None or (self.rows.matrix @ values > self.rows.limits).any():
+            return
+        if (gain := int(self._gains @ values)) > self._target and not self._cliques(values):
+            self._target, self.better = gain, values
+
+    def _cliques(self, point: NDArray[Any]) -> list[Bools]:
+        served = point[: self.model.call_count].astype(float)
+        if self._conflicts is None:
+            return []
+        return list(clique_cuts(self._conflicts, served, self.model.width))
 
 
 def search_for(request: Request) -> BranchAndCut:

@@ -1,0 +1,74 @@
+"""Structures that defeat plain models."""
+
+import pytest
+from hypothesis import given, settings
+
+from bench.verifier import verify
+from generators import generate
+from solvers import InputError
+from solvers.core.contract import Answer, Request
+from solvers.core.solving import solution_of
+from solvers.heuristics.ring_tiling import tile_ring
+from solvers.model import Problem
+from tests.support import brute_force
+from tests.support.instances import DIRECTIONS, instances, solved
+
+
+def ring(size, **settings):
+    return generate("random", rings=1, min_size=size, max_size=size, **settings)
+
+
+@pytest.mark.parametrize("size", range(3, 31))
+def test_all_to_all_on_a_bidirected_ring_needs_only_its_load(size):
+    solution = solved(ring(size, traffic="all-to-all", direction="bidirected"), "pc")
+    assert (solution.status, solution.objective) == ("optimal", -(-(size * size // 4) // 2))
+
+
+@pytest.mark.parametrize("direction", DIRECTIONS)
+def test_a_ring_with_calls_missing_and_one_with_long_arcs_are_proven(direction):
+    nearly = ring(24, traffic="all-to-all", direction=direction, missing=3)
+    assert len(nearly.calls) == 276 * (1 + nearly.bidirected) - 3
+    arcs = ring(60, traffic="local", min_reach=12, reach=30, calls=2000, direction=direction)
+    assert {len(call.path) - 1 for call in arcs.calls} == set(range(12, 31))
+    for instance, problem in ((nearly, "pc"), (arcs, "pcwpp")):
+        solution = solved(instance, problem)
+        assert (solution.status, solution.objective) == ("optimal", solution.load)
+
+
+@settings(max_examples=150)
+@given(instances(blocks=1, sizes=(2, 3, 5, 8), calls=9))
+def test_laps_colour_a_ring_exactly_when_that_is_possible(instance):
+    routing, best = instance.given_routing(), brute_force.optimum(instance, "pcwpp")
+    assert tile_ring(routing, best - 1, 10**4, 0) is None
+    answer = Answer(routing, tile_ring(routing, best, 10**6, 0))
+    assert verify(instance, solution_of(Request(instance, Problem.PCWPP), answer)).objective == best
+
+
+def test_copies_repeat_each_call():
+    calls = [(call.source, call.target) for call in generate("random", calls=4, copies=3).calls]
+    assert (len(calls), calls[::3]) == (12, calls[2::3])
+    with pytest.raises(InputError, match="raise reach"):
+        generate("random", traffic="local", min_reach=9)
+
+
+@pytest.mark.parametrize("problem", ["medp", "mwedp", "mwedpwpp"])
+@pytest.mark.parametrize("direction", DIRECTIONS)
+def test_branch_and_cut_agrees_with_highs(problem, direction):
+    instance = generate(
+        "random", direction=direction, rings=40, calls=400, traffic="local", reach=8
+    )
+    ours, theirs = (solved(instance, problem, s) for s in ("exact", "ilp[engine=highs]"))
+    assert (ours.bound_source, ours.status, theirs.status) == (
+        "branch-and-cut",
+        "optimal",
+        "optimal",
+    )
+    assert ours.objective == theirs.objective
+
+
+def test_diving_finds_solutions_where_many_calls_are_split(monkeypatch):
+    for module in ("rounding", "search"):
+        monkeypatch.setattr(f"solvers.exact.branch_and_cut.{module}.MOST_SPLIT", 5)
+    instance = generate("3dm-b4", seed=2, elements=20)
+    solution = solved(instance, "medp")
+    assert (solution.status, solution.objective) == ("optimal", instance.known["medp"])
