@@ -55,6 +55,14 @@ class Row:
     bound_source: str
     optimum_source: str
     proof: str
+    repeat: int
+    max_degree: int
+    max_ring: int
+    path_load: int
+    path_length: float
+    peak_mb: int | None
+    progress: str
+    output: str
 
 
 COLUMNS = {column.name: column.type for column in fields(Row)}

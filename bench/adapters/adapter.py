@@ -1,19 +1,23 @@
 """Whatever a run can measure: a built-in solver or the user's own, behind one interface."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Protocol
 
 from bench.adapters.declaration import own_spec
-from bench.adapters.own_solvers import own_adapter
+from bench.adapters.own_solvers import Step, own_adapter
 from bench.core.fingerprint import PROJECT_ROOT, code_digest, digest
 from generators.formats.documents import list_at
 from solvers import solve
-from solvers.core.contract import Request
+from solvers.core.contract import Answer, Request
 from solvers.core.guarantee import Guarantee
 from solvers.core.registry import MODULES, find_solver
+from solvers.core.solving import solution_of, solve_reporting
 from solvers.model import InputError, Instance, Problem, Solution
 from solvers.model.errors import located
+
+_MOST_STEPS = 32  # past this, every other one is dropped
 
 
 class SolverAdapter(Protocol):
@@ -36,6 +40,10 @@ class SolverAdapter(Protocol):
         """Do its bounds count as proof?"""
 
     @property
+    def is_randomised(self) -> bool:
+        """Might another seed give another solution?"""
+
+    @property
     def imports(self) -> bytes | None:
         """What it has imported in this process beyond its fingerprint; None if built in."""
 
@@ -54,6 +62,11 @@ class SolverAdapter(Protocol):
     def solve(self, instance: Instance, problem: Problem, time_limit: float, seed: int) -> Solution:
         """Its solution, not yet verified."""
 
+    def solutions(
+        self, instance: Instance, problem: Problem, time_limit: float, seed: int
+    ) -> Iterator[Step]:
+        """Those that it finds one after the other, each with its time. The last one counts."""
+
 
 class BuiltIn:
     """A solver of the registry, with its options, and perhaps kept to `only` some problems."""
@@ -64,6 +77,7 @@ class BuiltIn:
         self.configured = find_solver(label)
         self.label, solver = self.configured.label, self.configured.solver
         self.spec: dict[str, Any] = {"name": self.label}
+        self.is_randomised = solver.is_randomised(self.configured.options)
         self.problems, self.proves = only or solver.problems, solver.proves
         for problem in (problem for problem in only if problem not in solver.problems):
             served = ", ".join(solver.problems)
@@ -88,6 +102,23 @@ class BuiltIn:
     def solve(self, instance: Instance, problem: Problem, time_limit: float, seed: int) -> Solution:
         """By the public `solve`."""
         return solve(instance, problem, self.label, time_limit=time_limit, seed=seed)
+
+    def solutions(
+        self, instance: Instance, problem: Problem, time_limit: float, seed: int
+    ) -> Iterator[Step]:
+        """All at the end, so that checking them costs the solver no time."""
+        found: list[tuple[Answer, float]] = []
+
+        def keep(answer: Answer, seconds: float) -> None:
+            found.append((answer, seconds))
+            if len(found) > _MOST_STEPS:
+                del found[1::2]
+
+        last = solve_reporting(instance, problem, self.label, time_limit, seed, keep)
+        request = Request(instance, problem)
+        for answer, seconds in found:
+            yield Step(replace(solution_of(request, answer), seconds=seconds), False)
+        yield Step(last, False)
 
 
 def find_adapter(entry: object, folder: Path) -> SolverAdapter:

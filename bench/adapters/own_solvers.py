@@ -1,40 +1,55 @@
 """Running the user's own solver. It never sees `known`, and its bounds prove nothing."""
 
 import copy
-import importlib.util
+import importlib
 import inspect
 import os
 import shutil
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections import deque
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
+from contextlib import closing
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO, NamedTuple
 
 from bench.adapters.declaration import entry_points, parse_guarantee
 from bench.adapters.imports import ImportWatch
+from bench.adapters.returned import (
+    is_whole_solution,
+    printed_line,
+    printed_solution,
+    returned_solution,
+)
 from bench.adapters.solver_bundle import own_files
 from bench.core.fingerprint import LIBRARIES, PROJECT_ROOT, code_digest, digest, file_digest
 from bench.verifier import InvalidSolutionError
 from generators import write_instance
-from generators.formats.documents import parse_json
-from generators.formats.solution_file import served_call_fields, solution_from
-from generators.formats.text import read_text
 from solvers.core.guarantee import Basis, Guarantee
 from solvers.core.registry import MODULES
-from solvers.model import InputError, Instance, Problem, ServedCall, Solution
-from solvers.model.solution import FEASIBLE
+from solvers.model import InputError, Instance, Problem, Solution
+
+_Run = Generator[tuple[object, float, bool], None, None]
+_POLL_SECONDS = 0.02
+
+
+class Step(NamedTuple):
+    """A solution on the way. While its solver `is_running`, it may have to stand as the last."""
+
+    solution: Solution
+    is_running: bool
 
 
 class OwnSolver(ABC):
     """What functions, entry points and executables have in common."""
 
-    proves = False
+    proves, is_randomised = False, True
 
     def __init__(self, spec: Mapping[str, Any]) -> None:
         self.spec = dict(spec)
@@ -65,17 +80,23 @@ class OwnSolver(ABC):
         return guarantee
 
     def solve(self, instance: Instance, problem: Problem, time_limit: float, seed: int) -> Solution:
-        """What it returns, as a solution without any claim to be optimal."""
+        """The last of its solutions."""
+        return deque(self.solutions(instance, problem, time_limit, seed), 1)[0].solution
+
+    def solutions(
+        self, instance: Instance, problem: Problem, time_limit: float, seed: int
+    ) -> Iterator[Step]:
+        """Without any claim to be optimal. Only the first may come after the time limit."""
         # A copy of its own, so that the verifier's instance is safe from it.
-        blind = copy.deepcopy(instance.without_answers())
-        returned, seconds = self._run(blind, problem, time_limit, seed)
-        try:
-            solution = solution_from(_as_document(returned, problem))
-        except InputError as error:
-            raise InvalidSolutionError(f"what it returned is no solution: {error}") from None
-        if solution.problem != problem:
-            raise InvalidSolutionError(f"it solved {solution.problem}, not {problem}")
-        return replace(solution, solver=self.label, status=FEASIBLE, bound=None, seconds=seconds)
+        blind, count = copy.deepcopy(instance.without_answers()), 0
+        with closing(self._run(blind, problem, time_limit, seed)) as run:
+            for returned, seconds, may_go_on in run:
+                if count and seconds > time_limit:
+                    return
+                solution, count = returned_solution(returned, problem), count + 1
+                yield Step(replace(solution, solver=self.label, seconds=seconds), may_go_on)
+        if not count:
+            raise InvalidSolutionError("it gave no solution")
 
     @abstractmethod
     def fingerprint(self) -> str:
@@ -86,10 +107,8 @@ class OwnSolver(ABC):
         """Import it, before the clock starts."""
 
     @abstractmethod
-    def _run(
-        self, instance: Instance, problem: Problem, time_limit: float, seed: int
-    ) -> tuple[object, float]:
-        """What the solver returned, and the seconds that it took."""
+    def _run(self, instance: Instance, problem: Problem, time_limit: float, seed: int) -> _Run:
+        """What the solver gives, the seconds until then, and whether it may give more."""
 
 
 class _Callable(OwnSolver):
@@ -106,17 +125,32 @@ class _Callable(OwnSolver):
     @abstractmethod
     def _import(self) -> Callable[..., object]: ...
 
-    def _run(
-        self, instance: Instance, problem: Problem, time_limit: float, seed: int
-    ) -> tuple[object, float]:
+    def _run(self, instance: Instance, problem: Problem, time_limit: float, seed: int) -> _Run:
         extras = {"seed": seed, "time_limit": time_limit}
         wanted = {name: extras[name] for name in self._wanted}
         with self._watch.in_this_process():
             started = time.monotonic()
             returned = self._function(instance, problem.value, **wanted)
-            if inspect.isgenerator(returned):
-                returned = list(returned)
-            return returned, time.monotonic() - started
+            seconds = time.monotonic() - started
+        if not isinstance(returned, Iterator):
+            yield returned, seconds, False
+            return
+        # It yields whole solutions, or the calls of one. Its clock stands while it waits.
+        calls, has_solutions = [], False
+        while not has_solutions or seconds <= time_limit:
+            with self._watch.in_this_process():
+                started, item = time.monotonic(), next(returned, self)
+                if item is not self and not is_whole_solution(item):
+                    calls, item = [item, *returned], self
+                seconds += time.monotonic() - started
+            if item is self:
+                break
+            has_solutions = True
+            yield item, seconds, True
+        if has_solutions and calls:
+            raise InvalidSolutionError("it yields both solutions and single calls")
+        if not has_solutions:
+            yield calls, seconds, False
 
 
 class FileFunction(_Callable):
@@ -138,12 +172,15 @@ class FileFunction(_Callable):
         file, name = self._location
         # Last on the path, so that a neighbour called solvers.py hides nothing.
         sys.path.append(str(file.parent))
-        spec = importlib.util.spec_from_file_location(f"_own_{digest(str(file))}", file)
-        assert spec is not None
-        module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
-        # Compiled afresh: a cached .pyc can be stale after an edit within the same second.
-        exec(compile(file.read_bytes(), file, "exec"), module.__dict__)
-        function: Callable[..., object] = getattr(module, name)
+        # By way of a module that a new Python can import too, as multiprocessing's children must.
+        # It compiles the file afresh: a cached .pyc can be stale after an edit within a second.
+        module, folder = f"_own_{digest(str(file))}", tempfile.mkdtemp()
+        Path(folder, f"{module}.py").write_text(
+            f"__file__ = {str(file)!a}\n"
+            "exec(compile(__import__('pathlib').Path(__file__).read_bytes(), __file__, 'exec'))\n"
+        )
+        sys.path.append(folder)
+        function: Callable[..., object] = getattr(importlib.import_module(module), name)
         return function
 
 
@@ -161,7 +198,7 @@ class EntryPoint(_Callable):
 
 
 class Executable(OwnSolver):
-    """Gets the instance as a file and prints the solution."""
+    """Gets the instance as a file, and prints a solution, or one a line."""
 
     def fingerprint(self) -> str:
         """Of its command, the files that this names, and PYTHONPATH."""
@@ -174,9 +211,7 @@ class Executable(OwnSolver):
     def load(self) -> None:
         """A program starts anew for each task."""
 
-    def _run(
-        self, instance: Instance, problem: Problem, time_limit: float, seed: int
-    ) -> tuple[object, float]:
+    def _run(self, instance: Instance, problem: Problem, time_limit: float, seed: int) -> _Run:
         with tempfile.TemporaryDirectory() as folder:
             file, printed = Path(folder, "instance.json"), Path(folder, "printed")
             write_instance(instance, file)
@@ -186,13 +221,41 @@ class Executable(OwnSolver):
                 words = [word.replace(f"{{{key}}}", str(value)) for word in words]
             # A file, not a pipe, which a child that it leaves behind would hold open.
             with printed.open("wb") as output, self._watch.in_programs(folder) as env:
-                started = time.monotonic()
-                subprocess.run(words, stdin=subprocess.DEVNULL, stdout=output, env=env, check=True)
-                seconds = time.monotonic() - started
-            try:
-                return parse_json(read_text(printed)), seconds
-            except InputError as error:
-                raise InvalidSolutionError(f"its output: {error}") from None
+                yield from _run_program(words, env, output, time_limit)
+
+
+def _run_program(words: list[str], env: dict[str, str], output: BinaryIO, limit: float) -> _Run:
+    started, ended, has_solutions, line = time.monotonic(), list[float](), False, b""
+    with (
+        subprocess.Popen(words, stdin=subprocess.DEVNULL, stdout=output, env=env) as process,
+        open(output.name, "rb") as printed,
+    ):
+
+        def wait() -> None:
+            process.wait()
+            ended.append(time.monotonic())
+
+        (waiter := threading.Thread(target=wait)).start()
+        try:
+            while True:
+                waiter.join(_POLL_SECONDS)
+                is_over = bool(ended)
+                seconds = (ended[0] if is_over else time.monotonic()) - started
+                while (line := line + printed.readline()).endswith(b"\n") or (is_over and line):
+                    if (document := printed_line(line, is_strict=has_solutions)) is not None:
+                        # It came at some time since the last look, which was within the limit.
+                        yield document, min(seconds, limit) if has_solutions else seconds, True
+                        has_solutions = True
+                    line = b""
+                if is_over or (has_solutions and seconds > limit):
+                    break
+        finally:
+            process.kill()
+            waiter.join()
+    if is_over and process.returncode:
+        raise subprocess.CalledProcessError(process.returncode, words)
+    if not has_solutions:
+        yield printed_solution(Path(output.name)), seconds, False
 
 
 def own_adapter(spec: Mapping[str, Any]) -> OwnSolver:
@@ -205,17 +268,3 @@ def own_adapter(spec: Mapping[str, Any]) -> OwnSolver:
 def _built_in_digest() -> str:
     """A function may call any built-in solver, and any library that those have loaded."""
     return code_digest(PROJECT_ROOT, [*MODULES.values(), *LIBRARIES])
-
-
-def _as_document(returned: object, problem: Problem) -> object:
-    """A Solution, a solution file's object, or just its calls."""
-    if isinstance(returned, Solution):
-        claims = {"objective": returned.objective, "load": returned.load}
-        returned = {"problem": returned.problem, "calls": list(returned.calls), **claims}
-    elif isinstance(returned, Iterable) and not isinstance(returned, Mapping | str | bytes):
-        returned = {"calls": list(returned)}
-    if not isinstance(returned, Mapping) or not isinstance(returned.get("calls"), list):
-        return returned
-    calls = [served_call_fields(c) if isinstance(c, ServedCall) else c for c in returned["calls"]]
-    unproven = {"status": None, "bound": None}
-    return {"problem": problem.value, **returned, **unproven, "calls": calls}

@@ -145,6 +145,7 @@ def parser() -> argparse.ArgumentParser:
     replay.add_argument("folder", metavar="DIR", help="a run folder")
     for column in ("instance", "problem", "solver"):
         replay.add_argument(column, metavar=column.upper(), help="as in results.csv")
+    replay.add_argument("--repeat", type=_seed, default=0, metavar="N", help="of a suite's seeds")
 
     command("list", "explain the problems, solvers, families, suites and formats")
     return top

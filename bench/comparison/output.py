@@ -65,4 +65,8 @@ def _markdown_line(regression: Regression, new: Path) -> str:
 
 def _replay(regression: Regression, new: Path) -> str:
     row = regression.row
-    return "" if row is None else replay_command(new, row.instance, row.problem, row.solver)
+    return (
+        ""
+        if row is None
+        else replay_command(new, row.instance, row.problem, row.solver, row.repeat)
+    )

@@ -57,8 +57,8 @@ def _samples(folder: Path) -> dict[tuple[str, ...], Sample]:
         run = store.runs()[-1].number
         for instance in store.instances(run):
             done = store.done(run, instance.name)
-            usages = {(task.problem.value, task.solver): result.usage for task, result in done}
+            usages = {(t.problem.value, t.solver, t.repeat): result.usage for t, result in done}
             for row in judge(instance, done):
-                key = (instance.name, instance.content, row.problem, row.solver)
-                samples[key] = Sample(row, usages[row.problem, row.solver])
+                key = (instance.name, instance.content, row.problem, row.solver, str(row.repeat))
+                samples[key] = Sample(row, usages[row.problem, row.solver, row.repeat])
     return samples

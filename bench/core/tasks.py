@@ -1,6 +1,7 @@
 """A unit of work and its result, as they travel between the harness and its workers."""
 
 import signal
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -55,6 +56,7 @@ class Result:
     """`objective` and `load` are the verifier's. `solution` is the compressed file.
 
     `imports` lists what the user's own solver imported, compressed, if it got to the end.
+    `progress` has the seconds, the objective and the bound of each step, if there were several.
     """
 
     status: str
@@ -69,6 +71,9 @@ class Result:
     method: str = ""
     bound_source: str = ""
     imports: bytes | None = None
+    peak_mb: int | None = None
+    output: str = ""
+    progress: list[tuple[float, float, float | None]] = field(default_factory=list)
 
 
 def ending(exit_code: int) -> str:
@@ -76,3 +81,7 @@ def ending(exit_code: int) -> str:
     if exit_code < 0:
         return f"was killed by signal {-exit_code} ({signal.strsignal(-exit_code)})"
     return f"exited with code {exit_code}"
+
+
+# How a task tells its supervisor of a new stage, or of the result to keep if it is killed.
+Announce = Callable[[str | Result], None]

@@ -54,8 +54,9 @@ def export_results(store: Store, run: int, folder: Path) -> None:
         write_rows(judged_rows(store, run), file)
 
 
-def replay_command(folder: Path, instance: str, problem: str, solver: str) -> str:
+def replay_command(folder: Path, instance: str, problem: str, solver: str, repeat: int = 0) -> str:
     """The shell command that runs one row again."""
     words = [str(folder), instance, problem, solver]
     guard = ["--"] * any(word.startswith("-") for word in words)
-    return shlex.join(["python", "-m", "bench", "replay", *guard, *words])
+    options = ["--repeat", str(repeat)] * bool(repeat)
+    return shlex.join(["python", "-m", "bench", "replay", *options, *guard, *words])

@@ -19,6 +19,7 @@ from generators.formats.solution_file import solution_from
 from generators.formats.text import replacing
 from reports.results import read_results
 from reports.rows import write_rows
+from reports.stats.repeats import by_instance
 from reports.stats.trend import common_rows
 from reports.tables.registry import TABLES
 from reports.tables.table import Table
@@ -45,7 +46,7 @@ def write_report(
     from reports.page import Run, page_text
 
     record = store.runs()[-1]
-    history = [*_other_runs(store, folder, others), (record.started, results)]
+    history = [*_other_runs(store, folder, others), (record.started, by_instance(results))]
     common = common_rows(sorted(history, key=lambda run: run[0]))
     if len(history) > 1 and common.empty:
         _log.warning("the runs have no row in common, so there is no trend; use one suite and seed")
@@ -61,6 +62,7 @@ def write_report(
         record.started,
         store.missing_count(record.number),
         [name for name in styles if name.partition("[")[0] not in MODULES],
+        str(folder),
         partial(replay_command, folder),
         partial(_solution, store, record.number),
     )
@@ -85,7 +87,7 @@ def _results(store: Store, record: StoredRun) -> tuple[str, pd.DataFrame]:
     text = io.StringIO()
     write_rows(judged_rows(store, record.number), text)
     text.seek(0)
-    return record.started, read_results(text)
+    return record.started, by_instance(read_results(text))
 
 
 def _write_tables(tables: Mapping[str, Table], folder: Path) -> None:
@@ -100,9 +102,9 @@ def _write_tables(tables: Mapping[str, Table], folder: Path) -> None:
 
 
 def _solution(
-    store: Store, run: int, instance: str, problem: str, solver: str
+    store: Store, run: int, instance: str, problem: str, solver: str, repeat: int
 ) -> tuple[Instance, Solution]:
     solution = solution_from(
-        parse_json(unpack(store.solution_file(run, instance, problem, solver)))
+        parse_json(unpack(store.solution_file(run, instance, problem, solver, repeat)))
     )
     return parse_instance(unpack(store.instance_file(run, instance))), solution

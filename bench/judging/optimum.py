@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from bench.core.tasks import CERTIFIER
 from bench.judging.measures import quotient
-from bench.store.entries import StoredInstance, TaskResult
+from bench.store.entries import StoredInstance, StoredTask, TaskResult
 from bench.verifier import same_number
 from reports.rows import CERTIFIED, OPEN, PROVEN
 from solvers.core.registry import own_code
@@ -39,16 +39,17 @@ class Evidence:
         mine = [(task, result) for task, result in done if task.problem is problem]
         # Of equal bounds, an exact solver's is named.
         mine.sort(key=lambda pair: (pair[0].solver == CERTIFIER, not pair[0].is_exact))
-        self._values = {t.solver: r.objective for t, r in mine if r.objective is not None}
-        bounds = {t.solver: r.bound for t, r in mine if r.bound is not None}
-        trusted = {task.solver for task, _ in mine if task.proves}
+        # By solver and repeat.
+        runs = {(task.solver, task.repeat): result for task, result in mine}
+        self._values = {run: r.objective for run, r in runs.items() if r.objective is not None}
+        bounds = {run: r.bound for run, r in runs.items() if r.bound is not None}
+        trusted = {(task.solver, task.repeat) for task, _ in mine if task.proves}
         self._refutations = {
-            solver: reason for solver, bound in bounds.items() if (reason := self._refute(bound))
+            run: reason for run, bound in bounds.items() if (reason := self._refute(bound))
         }
-        self._bounds = {
-            s: bound for s, bound in bounds.items() if s in trusted - set(self._refutations)
-        }
-        self._sources = {task.solver: result.bound_source for task, result in mine}
+        standing = trusted - set(self._refutations)
+        self._bounds = {run: bound for run, bound in bounds.items() if run in standing}
+        self._sources = {run: result.bound_source for run, result in runs.items()}
 
     def optimum(self, without: Collection[str] = (), strictly: bool = False) -> Interval:
         """From the best solution to the best bound that stands. `known` only checks them.
@@ -65,7 +66,7 @@ class Evidence:
         """How sure it is: `certified`, `proven` by a solver only, or `open`."""
         if not optimum.is_point:
             return OPEN
-        return CERTIFIED if self._bounds.get(CERTIFIER) == optimum.low else PROVEN
+        return CERTIFIED if self._bounds.get((CERTIFIER, 0)) == optimum.low else PROVEN
 
     def source(self, without: Collection[str]) -> str:
         """Where the bound of `optimum` came from."""
@@ -73,22 +74,21 @@ class Evidence:
 
     def _best_bound(self, without: Collection[str], strictly: bool) -> tuple[Fraction, str]:
         bounds = []
-        for solver, bound in self._bounds.items():
-            source = self._sources[solver]
-            possible = own_code(solver) if strictly and not source else {source}
+        for run, bound in self._bounds.items():
+            source = self._sources[run]
+            possible = own_code(run[0]) if strictly and not source else {source}
             if possible.isdisjoint(without):
                 bounds.append((bound, source))
         maximises = self.problem.maximises
         bounds.append((self.total if maximises else min(self.total, Fraction(1)), "calls"))
         return (min if maximises else max)(bounds, key=lambda bound: bound[0])
 
-    def contradiction(self, solver: str) -> str | None:
-        """How this solver's claims clash with a verified solution or with `known`."""
-        if solver in self._refutations:
-            return self._refutations[solver]
-        if solver in self._values:
-            return known_contradiction(self.problem, self._known, self._values[solver], None)
-        return None
+    def contradiction(self, task: StoredTask) -> str | None:
+        """How this task's claims clash with a verified solution or with `known`."""
+        run = task.solver, task.repeat
+        if run in self._values and run not in self._refutations:
+            return known_contradiction(self.problem, self._known, self._values[run], None)
+        return self._refutations.get(run)
 
     def ratios(self, value: Fraction, optimum: Interval) -> tuple[float, float]:
         """The least and the greatest ratio that `value` can have to the optimum."""
@@ -98,7 +98,7 @@ class Evidence:
         return float(quotient(value, high)), float(quotient(value, optimum.low))
 
     def _refute(self, bound: Fraction) -> str | None:
-        for solver, value in self._values.items():
+        for (solver, _), value in self._values.items():
             if _beats(self.problem, value, bound):
                 return (
                     f"disagreement: it claims the bound {plain_number(bound)}, "

@@ -59,7 +59,7 @@ def _row(
     finding = f"{result.status}: {result.message}" if result.status in FAILURES else ""
     if task.solver == CERTIFIER and result.status in (TIMEOUT, MEMORY):
         finding = ""  # the optimum merely stays uncertified
-    contradiction = evidence.contradiction(task.solver)
+    contradiction = evidence.contradiction(task)
     if result.objective is not None:
         ratios = evidence.ratios(result.objective, optimum)
         if guarantee:
@@ -113,6 +113,11 @@ def _row(
         bound_source=result.bound_source,
         optimum_source=evidence.source(own),
         proof=evidence.proof(optimum),
+        repeat=task.repeat,
+        **instance.features._asdict(),
+        peak_mb=result.peak_mb,
+        progress=json.dumps(result.progress) if result.progress else "",
+        output=result.output,
     )
 
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
+from bench.core.features import Features
 from bench.core.tasks import Limits, Result
 from solvers.core.guarantee import Guarantee
 from solvers.model import Problem
@@ -37,6 +38,7 @@ class StoredInstance:
     total_weight: Fraction
     known: dict[str, Fraction]
     population: str
+    features: Features
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,7 @@ class StoredTask:
     seed: int
     limits: Limits
     guarantee: Guarantee | None
+    repeat: int = 0  # of a suite's `seeds`
 
     @property
     def is_exact(self) -> bool:

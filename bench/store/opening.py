@@ -23,6 +23,10 @@ def reading(folder: Path) -> Iterator[Store]:
     file = folder / STORE_FILE
     if not file.is_file():
         raise InputError(f"{folder}: has no {STORE_FILE}; name a folder that `run` wrote")
+    if file.with_name(f"{STORE_FILE}-journal").exists():
+        # A killed run's half-made change, which only a connection that may write can undo.
+        with _connected(file, "rw") as connection:
+            _version(connection, file)
     with _connected(file, "ro") as connection:
         connection.execute("BEGIN")
         version = _version(connection, file)
@@ -80,6 +84,11 @@ def _connected(file: Path, mode: str) -> Iterator[sqlite3.Connection]:
         with closing(_connection(f"{file.absolute().as_uri()}?mode={mode}")) as connection:
             yield connection
     except sqlite3.OperationalError as error:
+        if error.sqlite_errorcode & 0xFF == sqlite3.SQLITE_ERROR:  # in a statement, not on the disk
+            raise InputError(
+                f"{file}: {error}, in SQLite {sqlite3.sqlite_version}; "
+                "ringbench needs 3.26 or newer, and a store that it wrote itself"
+            ) from None
         raise InputError(
             f"{file}: {error}; check the free space and the folder's rights, "
             "then repeat the command: stored results are kept"

@@ -2,7 +2,9 @@
 
 import hashlib
 import json
+import pickle
 import sqlite3
+import tempfile
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import UTC, datetime
 from typing import Any
@@ -13,6 +15,9 @@ from bench.store.entries import Planned, StoredInstance, StoredRun, StoredTask, 
 from solvers.model import InputError
 
 _PAGE = 256
+# SQLite before 3.35 needs the conflict's columns.
+_KEEP_LISTED = """ON CONFLICT (run, instance, problem, solver, repeat)
+    DO UPDATE SET listed = listed OR :listed"""
 # Errors and crashes may be the machine's fault, and so may a refusal for lack of memory.
 _PENDING = f"""
     FROM tasks LEFT JOIN results USING (key)
@@ -30,15 +35,26 @@ class Store:
     def begin_run(
         self, suite: Mapping[str, Any], provenance: Mapping[str, Any], plan: Iterable[Planned]
     ) -> int:
-        """Store the whole plan or, if making it fails, none of it."""
-        with self._connection:
-            self._connection.execute("BEGIN IMMEDIATE")
-            head = {"suite": json.dumps(suite, default=str), "provenance": json.dumps(provenance)}
-            run = self._insert("runs", head | {"started": _now()})
+        """Store the whole plan or, if making it fails, none of it.
+
+        It is made in a temporary file first, so that no reader waits for that, and a run that is
+        killed meanwhile leaves the store as it was.
+        """
+        with tempfile.TemporaryFile() as spool:
             for planned in plan:
-                self._add_instance(run, planned)
-        # From here a commit is one append, which survives the death of this process.
-        self._connection.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL")
+                pickle.dump(planned, spool)
+            spool.seek(0)
+            # From here a commit is one append, which survives the death of this process.
+            self._connection.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = NORMAL")
+            with self._connection:
+                self._connection.execute("BEGIN IMMEDIATE")
+                head = {
+                    "suite": json.dumps(suite, default=str),
+                    "provenance": json.dumps(provenance),
+                }
+                run = self._insert("runs", head | {"started": _now()})
+                while spool.peek(1):
+                    self._add_instance(run, pickle.load(spool))
         return run
 
     def add_tasks(self, run: int, tasks: Iterable[tuple[str, StoredTask]]) -> None:
@@ -70,7 +86,7 @@ class Store:
     def earlier_versions(self, run: int) -> list[int]:
         """The finished runs that solved some of this run's rows with other code or limits."""
         query = """SELECT run FROM runs WHERE run < :run AND finished IS NOT NULL AND EXISTS (
-            SELECT 1 FROM tasks AS old JOIN tasks AS new USING (instance, problem, solver)
+            SELECT 1 FROM tasks AS old JOIN tasks AS new USING (instance, problem, solver, repeat)
             JOIN results ON results.key = old.key
             WHERE old.run = runs.run AND new.run = :run AND old.key != new.key
             AND computed_in = old.run AND old.listed)"""
@@ -116,11 +132,13 @@ class Store:
         query = "SELECT file FROM instances JOIN files USING (digest) WHERE run = ? AND name = ?"
         return bytes(self._value(query, run, name))
 
-    def solution_file(self, run: int, instance: str, problem: str, solver: str) -> bytes:
+    def solution_file(
+        self, run: int, instance: str, problem: str, solver: str, repeat: int
+    ) -> bytes:
         """Compressed."""
         query = """SELECT solution FROM tasks JOIN results USING (key)
-            WHERE run = ? AND instance = ? AND problem = ? AND solver = ?"""
-        return bytes(self._value(query, run, instance, problem, solver))
+            WHERE run = ? AND instance = ? AND problem = ? AND solver = ? AND repeat = ?"""
+        return bytes(self._value(query, run, instance, problem, solver, repeat))
 
     def certificates(self, run: int, instance: str) -> dict[str, bytes]:
         """Compressed, by problem."""
@@ -138,7 +156,7 @@ class Store:
         """The tasks of one instance that have a result, each with it."""
         rows = self._connection.execute(
             """SELECT tasks.*, status, objective, bound, load, seconds, message, notes,
-            cpu_seconds, preemptions, pace, method, bound_source
+            cpu_seconds, preemptions, pace, method, bound_source, peak_mb, output, progress
             FROM tasks JOIN results USING (key) WHERE run = ? AND instance = ?
             ORDER BY tasks.rowid""",
             (run, instance),
@@ -157,7 +175,7 @@ class Store:
             )
         for task in planned.tasks:
             row = schema.task_row(task) | {"run": run, "instance": planned.record.name}
-            self._insert("tasks", row, then="ON CONFLICT DO UPDATE SET listed = listed OR :listed")
+            self._insert("tasks", row, then=_KEEP_LISTED)
 
     def _add_file(self, file: bytes) -> str:
         digest = hashlib.sha256(file).hexdigest()[:32]

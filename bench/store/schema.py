@@ -9,6 +9,7 @@ from dataclasses import asdict
 from fractions import Fraction
 from typing import Any
 
+from bench.core.features import Features
 from bench.core.tasks import CpuUsage, Limits, Result
 from bench.store.entries import StoredInstance, StoredTask
 from solvers.core.guarantee import Basis, Guarantee, Inequality
@@ -26,20 +27,21 @@ CREATE TABLE files (digest TEXT PRIMARY KEY, file BLOB NOT NULL);
 CREATE TABLE instances (
     run INTEGER NOT NULL, name TEXT NOT NULL, digest TEXT NOT NULL, content TEXT, family TEXT,
     direction TEXT, parameters TEXT, nodes INTEGER, rings INTEGER, bridges INTEGER, calls INTEGER,
-    wavelengths INTEGER, total_weight TEXT, known TEXT, population TEXT,
+    wavelengths INTEGER, total_weight TEXT, known TEXT, population TEXT, features TEXT,
     PRIMARY KEY (run, name)
 );
 CREATE TABLE tasks (
     run INTEGER NOT NULL, instance TEXT NOT NULL, problem TEXT NOT NULL, solver TEXT NOT NULL,
     key TEXT NOT NULL, spec TEXT, proves INTEGER, listed INTEGER, seed INTEGER,
-    time_limit REAL, memory_limit INTEGER, guarantee TEXT,
-    PRIMARY KEY (run, instance, problem, solver)
+    time_limit REAL, memory_limit INTEGER, guarantee TEXT, repeat INTEGER NOT NULL,
+    PRIMARY KEY (run, instance, problem, solver, repeat)
 );
 CREATE TABLE results (
     key TEXT PRIMARY KEY, computed_in INTEGER NOT NULL, status TEXT NOT NULL,
     objective TEXT, bound TEXT, load INTEGER, seconds REAL, message TEXT, notes TEXT,
     cpu_seconds REAL, preemptions INTEGER, pace REAL, solution BLOB,
-    method TEXT NOT NULL DEFAULT '', bound_source TEXT NOT NULL DEFAULT '', imports TEXT
+    method TEXT NOT NULL DEFAULT '', bound_source TEXT NOT NULL DEFAULT '', imports TEXT,
+    peak_mb INTEGER, output TEXT NOT NULL DEFAULT '', progress TEXT NOT NULL DEFAULT '[]'
 );
 PRAGMA user_version = {VERSION};
 COMMIT;
@@ -49,7 +51,7 @@ COMMIT;
 def instance_row(record: StoredInstance) -> dict[str, Any]:
     """For the table `instances`."""
     exact = {"total_weight": str(record.total_weight), "known": _json(record.known)}
-    return vars(record) | exact
+    return vars(record) | exact | {"features": _json(record.features)}
 
 
 def stored_instance(row: sqlite3.Row) -> StoredInstance:
@@ -57,6 +59,7 @@ def stored_instance(row: sqlite3.Row) -> StoredInstance:
     fields = {name: row[name] for name in StoredInstance.__dataclass_fields__}
     known = {problem: Fraction(value) for problem, value in json.loads(row["known"]).items()}
     fields.update(total_weight=Fraction(row["total_weight"]), known=known)
+    fields.update(features=Features(*json.loads(row["features"])))
     return StoredInstance(**fields)
 
 
@@ -85,6 +88,7 @@ def stored_task(row: sqlite3.Row) -> StoredTask:
         row["seed"],
         Limits(row["time_limit"], row["memory_limit"]),
         row["guarantee"] and _guarantee(json.loads(row["guarantee"])),
+        row["repeat"],
     )
 
 
@@ -92,7 +96,7 @@ def result_row(result: Result) -> dict[str, Any]:
     """For the table `results`."""
     exact = {name: getattr(result, name) for name in ("objective", "bound")}
     texts = {name: None if value is None else str(value) for name, value in exact.items()}
-    row = vars(result) | texts | {"notes": _json(result.notes)}
+    row = vars(result) | texts | {"notes": _json(result.notes), "progress": _json(result.progress)}
     del row["usage"], row["imports"]
     return row | (result.usage._asdict() if result.usage else {})
 
@@ -102,7 +106,8 @@ def stored_result(row: sqlite3.Row) -> Result:
     objective, bound = (row[name] and Fraction(row[name]) for name in ("objective", "bound"))
     usage = None if row["pace"] is None else CpuUsage(*(row[name] for name in CpuUsage._fields))
     measured = (row["load"], row["seconds"], row["message"], json.loads(row["notes"]))
-    origins = {name: row[name] for name in ("method", "bound_source")}
+    origins = {name: row[name] for name in ("method", "bound_source", "peak_mb", "output")}
+    origins["progress"] = json.loads(row["progress"])
     return Result(row["status"], objective, bound, *measured, usage=usage, **origins)
 
 

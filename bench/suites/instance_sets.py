@@ -26,11 +26,12 @@ from solvers.model.parameters import Parameter, find_parameter, resolve
 MOST_TASKS = 1_000_000
 
 _REPETITIONS = Parameter("repetitions", 1, "instances per grid point", least=1, most=MOST_TASKS)
+_SEEDS = Parameter("seeds", 1, "runs of a randomised solver on each instance", least=1, most=1000)
 _LIMITS = (
     Parameter("time", 10.0, "seconds per task", least=0.001, most=10**7),
     Parameter("memory", 4096, "megabytes per task", least=1),
 )
-INHERITED = ("repetitions", "problems", "solvers", "limits")
+INHERITED = ("repetitions", "seeds", "problems", "solvers", "limits")
 _FOR_NETWORKS = ("set", "calls", "extract", "format", "per_call")
 
 
@@ -47,11 +48,16 @@ class InstanceSet:
     limits: Limits
     files: Files | None = None
     population: str = ""
+    seeds: int = 1
 
     def points(self) -> Iterator[dict[str, Any]]:
         """Every combination of the grid's values."""
         for values in itertools.product(*self.grid.values()):
             yield dict(zip(self.grid, values, strict=True))
+
+    def runs_of(self, adapter: SolverAdapter) -> int:
+        """How often it solves each instance."""
+        return self.seeds if adapter.is_randomised else 1
 
     @property
     def instance_count(self) -> int:
@@ -62,7 +68,9 @@ class InstanceSet:
     @property
     def task_count(self) -> int:
         """At most: a solver's options may not suit every instance."""
-        pairs = sum(p in adapter.problems for p in self.problems for adapter in self.adapters)
+        pairs = sum(
+            self.runs_of(a) for p in self.problems for a in self.adapters if p in a.problems
+        )
         return self.instance_count * pairs
 
 
@@ -157,6 +165,8 @@ def _inherit(instance_set: InstanceSet, fields: Mapping[str, Any], folder: Path)
     changes: dict[str, Any] = {}
     if "repetitions" in fields:
         changes["repetitions"] = _REPETITIONS.parse(fields["repetitions"])
+    if "seeds" in fields:
+        changes["seeds"] = _SEEDS.parse(fields["seeds"])
     if "problems" in fields:
         names = list_at(fields, "problems")
         with located("problems"):

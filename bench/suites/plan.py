@@ -4,7 +4,6 @@ import hashlib
 import json
 import logging
 from collections.abc import Callable, Iterator
-from dataclasses import asdict
 from fractions import Fraction
 from functools import cache
 from itertools import product
@@ -14,6 +13,7 @@ from typing import Any
 from bench.adapters.adapter import BuiltIn, SolverAdapter, find_adapter
 from bench.adapters.imports import are_unchanged
 from bench.core.compression import pack
+from bench.core.features import features_of
 from bench.core.fingerprint import PROJECT_ROOT, code_digest, digest
 from bench.core.populations import OWN_FILE, population_of
 from bench.store.entries import Planned, StoredInstance, StoredTask
@@ -87,9 +87,12 @@ class _Planner:
         if instance_set.files:
             self._name_apart(instance, content)
 
-        def task(adapter: SolverAdapter, problem: Problem, listed: bool) -> StoredTask:
+        def task(
+            adapter: SolverAdapter, problem: Problem, listed: bool, repeat: int = 0
+        ) -> StoredTask:
+            own_seed = int(digest(seed, repeat)[:12], 16) if repeat else seed
             code = (self._fingerprint(adapter), self._verifier)
-            key = digest(content, problem, code, seed, asdict(instance_set.limits))
+            key = digest(content, problem, code, own_seed, vars(instance_set.limits))
             return StoredTask(
                 key=key if isinstance(adapter, BuiltIn) else self._current(key),
                 problem=problem,
@@ -97,7 +100,8 @@ class _Planner:
                 spec=adapter.spec,
                 proves=adapter.proves,
                 listed=listed,
-                seed=seed,
+                seed=own_seed,
+                repeat=repeat,
                 limits=instance_set.limits,
                 guarantee=adapter.guarantee(instance, problem),
             )
@@ -112,7 +116,8 @@ class _Planner:
                 if reason := adapter.unsupported_reason(instance, problem):
                     self._unsupported[adapter.label] = reason
                 else:
-                    tasks.append(task(adapter, problem, listed=True))
+                    runs = range(instance_set.runs_of(adapter))
+                    tasks += [task(adapter, problem, True, repeat) for repeat in runs]
         bases = {i.basis for t in tasks if t.guarantee for i in t.guarantee.inequalities}
         has_prover = any(task.is_exact and task.problem is Problem.PP for task in tasks)
         if not has_prover and Basis.OPTIMAL_LOAD in bases:
@@ -174,5 +179,6 @@ def _stored(instance: Instance, content: str, population: str) -> StoredInstance
         wavelengths=wavelengths,
         total_weight=Fraction(instance.calls.weights.total()),
         known=instance.known,
+        features=features_of(instance),
         population=population_of(family, rings, wavelengths, instance.meta, population),
     )

@@ -45,7 +45,9 @@ def _resolved(each: InstanceSet) -> dict[str, Any]:
     source = asdict(each.files) if each.files else {"family": each.family}
     return source | {
         "set": each.grid,
-        **{name: getattr(each, name) for name in ("population", "repetitions", "problems")},
+        **{
+            name: getattr(each, name) for name in ("population", "repetitions", "seeds", "problems")
+        },
         "solvers": [adapter.spec | {"problems": adapter.problems} for adapter in each.adapters],
         "limits": asdict(each.limits),
     }

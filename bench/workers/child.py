@@ -2,6 +2,7 @@
 
 import faulthandler
 import os
+import re
 import sys
 from contextlib import suppress
 from importlib import import_module
@@ -10,6 +11,8 @@ from multiprocessing.connection import Connection
 import psutil
 
 from bench.core.start_up import loading_modules
+
+_HELPER = re.compile(r"from multiprocessing\.(forkserver|resource_tracker) import")
 
 
 def serve(descriptor: int) -> None:
@@ -36,4 +39,6 @@ def _end_children() -> None:
         return  # the usual case, and far quicker than asking psutil
     for child in psutil.Process().children(recursive=True):
         with suppress(psutil.Error):
-            child.kill()
+            # multiprocessing's own idle helpers stay: it does not expect them to vanish.
+            if child.ppid() != os.getpid() or not _HELPER.search(" ".join(child.cmdline())):
+                child.kill()

@@ -5,7 +5,7 @@ worker process of its own, exactly as a local run does.
 """
 
 import logging
-import shutil
+import math
 import tempfile
 import uuid
 from collections.abc import Iterable, Iterator
@@ -26,11 +26,13 @@ from bench.core.fingerprint import PROJECT_ROOT, code_digest
 from bench.core.tasks import CRASH, ERROR, Result, Task
 from bench.workers.execution import failure_of
 from bench.workers.pool import Pool, WorkerSet
+from bench.workers.supervisor import start_reaper
 from solvers.core.registry import MODULES
 from solvers.model import InputError
 
 _CONNECT_SECONDS = 10
 _IDLE_SECONDS = 60
+_SECONDS_BETWEEN_WARNINGS, _MOST_SECONDS_WITHOUT_WORKERS = 300, 3600
 
 _log = logging.getLogger(__name__)
 
@@ -63,13 +65,32 @@ class _ClusterPool:
         self._client, self._run_plugin, self._address = client, run_plugin, address
         self._executor = client.get_executor(pure=False)
         self._threads = lru_cache(maxsize=1)(lambda second: sum(client.nthreads().values()))
-        if not self._threads(0):
-            _log.warning("the scheduler has no workers yet; waiting for one")
+        self.waited, self._looked = 0.0, monotonic()
+        self._missing_since: float | None = None
+        self._warned, self._had_workers = -math.inf, False
 
     @property
     def width(self) -> int:
+        """It is asked every second, so this is also where missing workers are noticed."""
         with self._explained():
-            return max(1, self._threads(int(monotonic())))
+            count = self._threads(int(now := monotonic()))
+        if self._missing_since is not None:
+            self.waited += now - self._looked
+        self._looked = now
+        if count:
+            self._missing_since, self._warned, self._had_workers = None, -math.inf, True
+            return int(count)
+        self._missing_since = self._missing_since or now
+        if self._had_workers and now - self._missing_since > _MOST_SECONDS_WITHOUT_WORKERS:
+            raise InputError(
+                f"--scheduler: {self._address} has had no workers for an hour; "
+                "start some and repeat the command: stored results are kept"
+            )
+        if now - self._warned > _SECONDS_BETWEEN_WARNINGS:
+            state = "has lost all its workers" if self._had_workers else "has no workers yet"
+            _log.warning("the scheduler %s; waiting for one", state)
+            self._warned = now
+        return 1
 
     def submit(self, task: Task) -> "Future[Result]":
         with self._explained():
@@ -109,6 +130,7 @@ class _RunPlugin(WorkerPlugin):  # type: ignore[misc]
         self._has_same_code = _project_code() == self._code
         self._worker_set = WorkerSet()
         self._folder = Path(tempfile.mkdtemp(dir=worker.local_directory))
+        self._reaper = start_reaper(None, str(self._folder))
         self._bundle.unpack(self._folder)
         # If the run is killed, nobody calls teardown.
         self._sweep = PeriodicCallback(lambda: self._worker_set.stop_idle(_IDLE_SECONDS), 10_000)
@@ -117,7 +139,7 @@ class _RunPlugin(WorkerPlugin):  # type: ignore[misc]
     def teardown(self, worker: Any) -> None:
         self._sweep.stop()
         self._worker_set.close()
-        shutil.rmtree(self._folder, ignore_errors=True)
+        self._reaper.communicate()
 
     def run(self, task: Task) -> Result:
         if not self._has_same_code:

@@ -3,7 +3,7 @@
 import os
 import threading
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import closing, contextmanager
 from itertools import islice
@@ -21,6 +21,10 @@ class Pool(Protocol):
     @property
     def width(self) -> int:
         """How many tasks can run at once, for now."""
+
+    @property
+    def waited(self) -> float:
+        """The seconds so far in which there was no worker at all."""
 
     def submit(self, task: Task) -> "Future[Result]":
         """Start a task, or queue it."""
@@ -71,6 +75,16 @@ class WorkerSet:
                 self._idle_since[worker] = time.monotonic()
         return result
 
+    def start(self, count: int) -> None:
+        """So many workers, which load their libraries while the caller does other things."""
+        with self._lock:
+            self._idle_since |= {Worker(): time.monotonic() for _ in range(count)}
+
+    def latest(self) -> Result | None:
+        """The last verified solution of a solver that is still running."""
+        with self._lock:
+            return next((worker.latest for worker in self._busy if worker.latest), None)
+
     def stop_idle(self, seconds: float) -> None:
         """End the workers that have been idle for longer than this."""
         with self._lock:
@@ -89,6 +103,8 @@ class WorkerSet:
 
 
 class _LocalPool:
+    waited = 0.0
+
     def __init__(self, width: int) -> None:
         self.width, self.worker_set, self.threads = width, WorkerSet(), ThreadPoolExecutor(width)
 
@@ -100,17 +116,24 @@ class _LocalPool:
 
 
 @contextmanager
-def local_workers(jobs: int) -> Iterator[Pool]:
-    """A pool on this machine. Its processes end with the block."""
+def local_workers(jobs: int, at_once: int = 0) -> Iterator[Pool]:
+    """A pool on this machine. Its processes end with the block. `at_once` of them start now."""
     pool = _LocalPool(jobs)
     with pool.threads, closing(pool.worker_set):
+        pool.worker_set.start(at_once)
         yield pool
 
 
-def run_alone(task: Task) -> Result:
-    """One task, in a worker of its own."""
-    with local_workers(1) as pool:
-        return pool.result(pool.submit(task))
+def run_alone(task: Task, on_interrupt: Callable[[Result], None] = lambda result: None) -> Result:
+    """One task, in a worker of its own. After Ctrl-C, `on_interrupt` gets any solution so far."""
+    pool = _LocalPool(1)
+    with pool.threads, closing(pool.worker_set):
+        try:
+            return pool.submit(task).result()
+        except KeyboardInterrupt:
+            if latest := pool.worker_set.latest():
+                on_interrupt(latest)
+            raise
 
 
 def completed(tasks: Iterable[Task], pool: Pool) -> Iterator[tuple[Task, Result]]:
@@ -122,5 +145,5 @@ def completed(tasks: Iterable[Task], pool: Pool) -> Iterator[tuple[Task, Result]
         running |= {pool.submit(task): task for task in islice(waiting, room)}
         if not running:
             return
-        for future in wait(running, return_when=FIRST_COMPLETED).done:
+        for future in wait(running, 1, FIRST_COMPLETED).done:
             yield running.pop(future), pool.result(future)

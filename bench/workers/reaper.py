@@ -13,11 +13,12 @@ from contextlib import suppress
 import psutil
 
 
-def reap(worker: int, folder: str) -> None:
+def reap(worker: int | None, folder: str) -> None:
     """Wait, and then kill the worker's processes and remove its temporary folder."""
     sys.stdin.buffer.read()
     with suppress(ProcessLookupError, PermissionError):
-        os.killpg(worker, signal.SIGKILL)
+        if worker is not None:
+            os.killpg(worker, signal.SIGKILL)
     # Descendants that left the worker's group still carry its private TMPDIR.
     for process in psutil.process_iter():
         with suppress(psutil.Error, OSError):

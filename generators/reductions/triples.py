@@ -11,6 +11,7 @@ from generators.formats.text import read_text
 from generators.reductions.two_sat import Triple, random_formula, reduce_formula
 from solvers.model import InputError
 from solvers.model.errors import located, shown
+from solvers.model.interruptible import interruptible
 from solvers.model.parameters import Parameter
 
 _MATCHING_WORK_LIMIT = 60.0  # CP-SAT's deterministic time, so that a seed always gives one result
@@ -89,7 +90,7 @@ def maximum_matching(triples: Sequence[Triple]) -> list[Triple]:
     solver.parameters.linearization_level = 2
     solver.parameters.catch_sigint_signal = False
     solver.parameters.max_deterministic_time = _MATCHING_WORK_LIMIT
-    if solver.solve(model) != cp_model.OPTIMAL:
+    if interruptible(lambda: solver.solve(model), solver.stop_search) != cp_model.OPTIMAL:
         raise InputError(
             f"triples: no maximum matching of these {len(triples)} was proven in time; "
             "use fewer, or source=planted"

@@ -16,12 +16,14 @@ from reports.figures.colors import color_charts
 from reports.figures.font import slim_font
 from reports.figures.headline import headline_charts
 from reports.figures.performance import performance_charts
+from reports.figures.progress import progress_charts
 from reports.figures.ratios import ratio_charts
 from reports.figures.style import themed
 from reports.figures.trend import trend_charts
+from reports.stats.repeats import by_instance
 from solvers.model import Problem
 
-_KINDS = "ratios|families|size|colors|time|profile|cactus|trend-ratio|trend-time"
+_KINDS = "ratios|families|size|colors|time|profile|cactus|progress|trend-ratio|trend-time"
 _OURS = re.compile(
     rf"(({_KINDS})-({'|'.join(Problem)})|headline|trend-(ratio|time))\.(png|pdf|csv)"
 )
@@ -33,7 +35,9 @@ _Save = Callable[[Sequence[Chart]], None]
 def charts_of(results: pd.DataFrame, common: pd.DataFrame) -> list[Chart]:
     """All figures that these results allow. `common` holds the rows of the trend."""
     kinds = (headline_charts, ratio_charts, color_charts, performance_charts)
-    return [*(chart for kind in kinds for chart in kind(results)), *trend_charts(common)]
+    instances = by_instance(results)
+    charts = [chart for kind in kinds for chart in kind(instances)]
+    return [*charts, *progress_charts(results), *trend_charts(common)]
 
 
 def save_charts(charts: Sequence[Chart], styles: Styles, folder: Path, cores: int) -> None:

@@ -1,6 +1,5 @@
 """report.html: one file that needs no network."""
 
-import base64
 import json
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -14,9 +13,12 @@ import pandas as pd
 from reports.drawing.rendering import scene_svg
 from reports.drawing.scene import scene_of
 from reports.figures.chart import Chart, Styles
+from reports.page.embedded import embedded_picture, embedded_plotly, t_quantiles
 from reports.page.table_data import table_data
+from reports.rows import WITNESSES
 from reports.stats.ordering import LEADING, by_direction, by_problem, by_solver
 from reports.tables.headline import exact_line, findings_line
+from reports.tables.populations import cut_down_remark
 from reports.tables.summary import algorithm_table, overview_table
 from reports.tables.table import Table
 from reports.tables.theorems import refuted_theorems
@@ -29,15 +31,16 @@ _MOST_DRAWN_NODES, _MOST_DRAWN_CALLS = 400, 400
 
 @dataclass(frozen=True)
 class Run:
-    """What the page needs besides the results. A row is named by instance, problem and solver."""
+    """What the page needs besides the results. Instance, problem, solver, repeat name a row."""
 
     suite: Mapping[str, Any]
     provenance: Mapping[str, Any]
     started: str
     missing_tasks: int
     own_solvers: Sequence[str]
-    replay_command: Callable[[str, str, str], str]
-    solution: Callable[[str, str, str], tuple[Instance, Solution]]
+    folder: str
+    replay_command: Callable[[str, str, str, int], str]
+    solution: Callable[[str, str, str, int], tuple[Instance, Solution]]
 
 
 def page_text(
@@ -52,9 +55,7 @@ def page_text(
 
     def pictures(problem: str) -> list[tuple[Chart, str]]:
         own = (chart for chart in charts if chart.problem == problem)
-        return [
-            (c, base64.b64encode((figures / f"{c.name}.png").read_bytes()).decode()) for c in own
-        ]
+        return [(chart, embedded_picture(figures / f"{chart.name}.png")) for chart in own]
 
     findings = results[results.finding != ""]
     environment = jinja2.Environment(
@@ -83,11 +84,14 @@ def page_text(
         worst_cases=partial(_worst_cases, run),
         suite_text=json.dumps(run.suite, indent=1, ensure_ascii=False),
         data=table_data(results),
+        settings={"folder": run.folder, "witnesses": WITNESSES, "tQuantiles": t_quantiles()},
+        plotly=embedded_plotly() if results.solver.nunique() > 1 else "",
+        cut_down=cut_down_remark(results),
     )
 
 
 def _replay(run: Run, row: "pd.Series[Any]") -> str:
-    return run.replay_command(row.instance, row.problem, row.solver)
+    return run.replay_command(row.instance, row.problem, row.solver, row["repeat"])
 
 
 def _worst_cases(run: Run, problem: Problem, results: pd.DataFrame) -> Iterator[dict[str, Any]]:
@@ -99,6 +103,8 @@ def _worst_cases(run: Run, problem: Problem, results: pd.DataFrame) -> Iterator[
             case["ratio"] = span(row.ratio_low, row.ratio_high)
             case["svg"], case["caption"] = "", "Too large to draw here: use the draw command."
             if row.nodes <= _MOST_DRAWN_NODES and row.calls <= _MOST_DRAWN_CALLS:
-                scene = scene_of(*run.solution(row.instance, problem.value, solver))
+                scene = scene_of(
+                    *run.solution(row.instance, problem.value, solver, int(row["repeat"]))
+                )
                 case["svg"], case["caption"] = scene_svg(scene), scene.caption
             yield case

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import pandas as pd
 
+from reports.stats.repeats import by_instance
 from reports.tables.headline import headline_table
 from reports.tables.paired import paired_table
 from reports.tables.peers import peer_table
@@ -23,7 +24,7 @@ TABLES: dict[str, Callable[[pd.DataFrame], Table]] = {
     "theorems": theorem_table,
     "reach": reach_table,
     "peers": peer_table,
-    "paired": paired_table,
+    "paired": lambda results: paired_table(by_instance(results)),
     "populations": population_table,
 }
 DEFAULT_TABLES = ("headline", "algorithms")

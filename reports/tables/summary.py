@@ -7,12 +7,15 @@ import pandas as pd
 from reports.rows import WITNESSES
 from reports.stats.ordering import by_direction, by_problem, by_solver
 from reports.stats.populations import by_population, failures, shared_instances
+from reports.stats.repeats import by_instance
 from reports.tables.table import Table
 from reports.tables.wording import overall_verdict, share, span
 
 _NUMERIC = ("instances", "failed", "proven", "mean ratio", "worst ratio")
 _COLUMNS = ("algorithm", "problem", "direction", "population", *_NUMERIC, "guarantee", "verdict")
 _NOTE = "proven: share of instances with a proven optimum; the others make a ratio an interval."
+_OF_SEEDS = ("seeds", "spread")
+_SEEDS = "spread: from the mean of each instance's best seed to the mean of its worst."
 _GAPS = "A solver with instances unsolved has no ratio there; all are compared on those it solved."
 
 
@@ -28,15 +31,33 @@ def overview_table(results: pd.DataFrame) -> Table:
     return _table("overview", title, pd.concat([results[:0], *mains]))
 
 
-def _table(name: str, title: str, measured: pd.DataFrame) -> Table:
+def _table(name: str, title: str, results: pd.DataFrame) -> Table:
+    measured = by_instance(results)
+    has_seeds = bool((measured.seeds > 1).any())
     lines = [
-        (solver, problem.value, direction, population, *_distance(population, rows))
+        (
+            solver,
+            problem.value,
+            direction,
+            population,
+            *_distance(population, rows),
+            *_spread(population, rows) * has_seeds,
+        )
         for problem, of_problem in by_problem(measured)
         for population, direction, same in _comparisons(of_problem)
         for solver, rows in by_solver(same)
     ]
     note = "\n".join([_NOTE, *[_GAPS] * bool(measured.objective.isna().any())])
+    if has_seeds:
+        columns, numeric = (*_COLUMNS, *_OF_SEEDS), (*_NUMERIC, *_OF_SEEDS)
+        return Table(name, title, columns, lines, numeric, f"{note}\n{_SEEDS}")
     return Table(name, title, _COLUMNS, lines, _NUMERIC, note)
+
+
+def _spread(population: str, rows: pd.DataFrame) -> tuple[str, str]:
+    best, worst = rows.best_low.mean(skipna=False), rows.worst_high.mean(skipna=False)
+    is_shown = rows.seeds.max() > 1 and population != WITNESSES
+    return str(rows.seeds.max()), span(best, worst) if is_shown else "-"
 
 
 def _comparisons(of_problem: pd.DataFrame) -> Iterator[tuple[str, str, pd.DataFrame]]:
@@ -57,7 +78,7 @@ def _distance(population: str, rows: pd.DataFrame) -> tuple[str, ...]:
         str(failures(rows)),
         share(int(rows.proven.sum()), len(rows)),
         "-" if population == WITNESSES else mean,
-        span(low.max(skipna=False), high.max(skipna=False)),
+        span(rows.worst_low.max(skipna=False), rows.worst_high.max(skipna=False)),
         " or ".join(filter(None, rows.guarantee.unique())) or "-",
         overall_verdict(rows),
     )

@@ -3,7 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -22,13 +22,17 @@ REJECTED = -1
 
 @dataclass(frozen=True)
 class Request:
-    """One problem on one instance. Searches stop at `deadline`, a time.monotonic() reading."""
+    """One problem on one instance. Searches stop at `deadline`, a time.monotonic() reading.
+
+    On the way they `report` their solutions and bounds. One that is no better does no harm.
+    """
 
     instance: Instance
     problem: Problem
     options: Mapping[str, Any] = field(default_factory=dict)
     seed: int = 0
     deadline: float = math.inf
+    report: Callable[["Answer"], None] = lambda answer: None
 
     @property
     def call_count(self) -> int:
@@ -65,6 +69,14 @@ class Request:
         if self.problem.colors_all:
             return Fraction(int(np.count_nonzero(np.bincount(answer.colors))))
         return Fraction(answer.routing.load)
+
+    def combined(self, *answers: "Answer") -> "Answer":
+        """The best solution of all `answers`, with the tightest of their bounds."""
+        bounds = [answer.bound for answer in answers if answer.bound is not None]
+        pick = min if self.problem.maximises else max
+        # The first of equals: a later one may only repeat the bound that it started from.
+        tightest = pick(bounds, key=lambda bound: bound.value) if bounds else None
+        return replace(self.best(*answers), bound=tightest)
 
     def best(self, *answers: "Answer") -> "Answer":
         """The first answer with the best objective."""
@@ -130,3 +142,4 @@ class Solver:
     parameters: Sequence[Parameter] = ()
     unsupported_reason: Callable[[Request], str | None] = lambda request: None
     proves: bool = False
+    is_randomised: Callable[[Mapping[str, Any]], bool] = lambda options: False

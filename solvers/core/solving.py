@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 
@@ -37,6 +38,18 @@ def solve(
     >>> solve(instance, "pc", "cut-one-link").objective
     2
     """
+    return solve_reporting(instance, problem, solver, time_limit, seed, None)
+
+
+def solve_reporting(
+    instance: Instance,
+    problem: str,
+    solver: str,
+    time_limit: float,
+    seed: int,
+    listener: Callable[[Answer, float], None] | None,
+) -> Solution:
+    """As `solve`. `listener` hears each better solution or bound, with the seconds so far."""
     goal, chosen = Problem.named(problem), find_solver(solver)
     if math.isnan(time_limit) or time_limit <= 0:
         raise InputError(f"the time limit {time_limit} is not positive; give it in seconds")
@@ -46,9 +59,25 @@ def solve(
 
     started = time.monotonic()
     request = Request(instance.without_answers(), goal, chosen.options, seed, started + time_limit)
+    if listener:
+        request = replace(request, report=_improvements(request, listener, started))
     answer = chosen.solver.run(request)
     seconds = time.monotonic() - started
     return replace(solution_of(request, answer), solver=chosen.label, seconds=seconds)
+
+
+def _improvements(
+    request: Request, listener: Callable[[Answer, float], None], started: float
+) -> Callable[[Answer], None]:
+    best: list[Answer] = []
+
+    def report(answer: Answer) -> None:
+        new = request.combined(*best, answer)
+        if not best or new.colors is not best[0].colors or new.bound != best[0].bound:
+            best[:] = [new]
+            listener(new, time.monotonic() - started)
+
+    return report
 
 
 def solution_of(request: Request, answer: Answer) -> Solution:

@@ -25,7 +25,7 @@ _TILING_WORK_PER_EFFORT = 5_000_000
 def fewest_colors(request: Request, start: Answer) -> Answer:
     """Cheap steps first, then all of them in turns of growing effort.
 
-    CpuUsage is counted in steps and not in seconds, so a proven result is the same on any machine.
+    Effort is counted in steps and not in seconds, so a proven result is the same on any machine.
     """
     if (space := SearchSpace.within_budget(request)) is None:
         return start
@@ -72,6 +72,7 @@ class _Gap:
         while not self.is_over and (bound := next(bounds, None)) is not None:
             if bound > self.bound:
                 self._bound = Bound(Fraction(bound), source)
+                self._request.report(self.answer)
 
     def raise_by_cliques(self, most_steps: int | None = None) -> None:
         cliques = growing_cliques(self._space, self.search.pressure)
@@ -97,4 +98,5 @@ class _Gap:
 
     def _adopt(self, answer: Answer) -> None:
         if self._request.objective(answer) < self.search.color_count:
+            self._request.report(answer)
             self.search = ColorSearch(self._space, answer)

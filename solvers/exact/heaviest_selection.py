@@ -5,7 +5,7 @@ from dataclasses import replace
 from solvers.core.contract import Answer, Bound, Request
 from solvers.exact.branch_and_cut.search import search_for
 from solvers.exact.engines.cpsat import CPSAT, cpsat_engine
-from solvers.exact.engines.proving import combined, prove
+from solvers.exact.engines.proving import prove
 from solvers.exact.models.compact import CompactFormulation
 from solvers.heuristics.annealing import SelectionSearch
 from solvers.heuristics.search_space import SearchSpace
@@ -19,16 +19,18 @@ _MOST_HOPS = 20_000_000  # links on all sides of all legs; past this the program
 def heaviest_selection(request: Request, start: Answer) -> Answer:
     """With W wavelengths, the heaviest calls of load W bound what can be served, and mostly fit."""
     best, uncolored = _by_branch_and_cut(request, start)
+    request.report(best)
     if is_proven(request, best) or request.problem.recovers:
         return prove(request, CPSAT, best)
     if (space := SearchSpace.within_budget(request)) is None:
         return best
     wavelengths = request.instance.wavelengths
     if uncolored is not None:
-        best = combined(request, best, color_within(space, uncolored, wavelengths))
+        best = request.combined(best, color_within(space, uncolored, wavelengths))
+    request.report(best)
     search = SelectionSearch(space, best)
     search.run(best.bound_value, patience=3)
-    best = combined(request, best, search.best)
+    best = request.combined(best, search.best)
     if wavelengths == 1:
         return prove(request, cpsat_engine(lean=True), best, CompactFormulation)
     return prove(request, CPSAT, best)
@@ -40,8 +42,8 @@ def _by_branch_and_cut(request: Request, start: Answer) -> tuple[Answer, Answer 
         return start, None
     search, unit = search_for(request), request.weights.unit
     bound = search.run(int(request.objective(start) / unit), _MOST_STEPS) * unit
-    bounded = combined(request, start, replace(start, bound=Bound(bound, "branch-and-cut")))
+    bounded = request.combined(start, replace(start, bound=Bound(bound, "branch-and-cut")))
     found = None if search.better is None else search.model.answer(search.better)
     if found is None or search.model.width > 1:
         return bounded, found
-    return combined(request, bounded, found), None
+    return request.combined(bounded, found), None

@@ -27,7 +27,7 @@ def exact(request: Request) -> Answer:
     if request.problem is Problem.PP:
         start = least_load(request)
     elif request.problem is Problem.PC:
-        start = colored_packing(least_load(request))
+        start = colored_packing(request, least_load(request))
     else:
         start = greedy_start(request)
     return start if is_proven(request, start) else _CLOSERS[request.problem](request, start)

@@ -50,4 +50,5 @@ class SelectionSearch:
             seed = int(self._random.integers(2**31))
             anneal(*space.layout, *state, self._palette, self._moves, seed, temperature)
             self.best = space.request.best(self.best, space.answer(sides, colors))
+        space.request.report(self.best)
         return self.best is not before

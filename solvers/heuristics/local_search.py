@@ -21,7 +21,7 @@ def local_search(request: Request) -> Answer:
     """
     patience = request.options["patience"]
     if request.problem is Problem.PC:
-        start = colored_packing(ring_packing(request.instance))
+        start = colored_packing(request, ring_packing(request.instance))
     else:
         start = greedy_start(request)
     if is_proven(request, start) or (space := SearchSpace.within_budget(request)) is None:
@@ -39,6 +39,7 @@ SOLVER = Solver(
     summary="anytime search that reroutes, recolours and evicts calls",
     problems=[*COLORING, *SELECTION],
     run=local_search,
+    is_randomised=lambda options: True,
     parameters=[
         Parameter(
             "patience",

@@ -43,6 +43,7 @@ class ColorSearch:
                 moves = max(100, min(4 * moves, work // palette))
                 continue
             self.best = self._space.answer(self._sides, self._colors)
+            self._space.request.report(self.best)
             self.color_count, moves = palette, 100
             self._give_up_a_color()
         return self.color_count < before

@@ -24,12 +24,14 @@ def greedy_start(request: Request) -> Answer:
         answer = request.best(fast_greedy_coloring(request.plain_routing), first_fit(request))
     else:
         answer = first_fit(request)
-    return replace(answer, bound=_evident_bound(request))
+    request.report(answer := replace(answer, bound=_evident_bound(request)))
+    return answer
 
 
-def colored_packing(packing: Answer) -> Answer:
+def colored_packing(request: Request, packing: Answer) -> Answer:
     """The start for `pc`: routes of the least load, which also bounds the colours."""
-    return replace(fast_greedy_coloring(packing.routing), bound=packing.bound)
+    request.report(answer := replace(fast_greedy_coloring(packing.routing), bound=packing.bound))
+    return answer
 
 
 def is_proven(request: Request, answer: Answer) -> bool:

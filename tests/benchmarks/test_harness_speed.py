@@ -6,6 +6,7 @@ import sys
 
 import pytest
 
+from tests.support.interrupting import interrupted_solve
 from tests.support.measuring import LAUNCHER, ROOT
 from tests.support.runs import rows_of, suite_text
 
@@ -77,6 +78,12 @@ def test_two_workers_against_one(benchmark, target, write, tmp_path):
         return min(seconds[::2]) / min(seconds[1::2])
 
     target("times faster", benchmark.pedantic(in_turns), least=1.8)
+
+
+@pytest.mark.parametrize("solver", ["cpsat", "ilp", "ilp[engine=highs]", "ilp[engine=scip]"])
+def test_ctrl_c_stops_solve(benchmark, target, tmp_path, solver):
+    seconds = benchmark.pedantic(interrupted_solve, (tmp_path, solver, 3))[-1]
+    target("share of 2 s", seconds / 2, most=1)
 
 
 def test_rerunning_the_default_suite(benchmark, target, tmp_path):

@@ -12,6 +12,7 @@ import signal
 import socket
 import subprocess
 import sys
+import tempfile
 import threading
 from contextlib import suppress
 
@@ -48,7 +49,7 @@ def _watch_worker(channel, connection, errors):
         os.environ.clear()
         os.environ.update(environment)
         os.chdir(folder)
-        sys.path[:] = path
+        sys.path[:], tempfile.tempdir = path, None
         serve(connection)
         os._exit(0)
     os.close(connection)
@@ -95,7 +96,11 @@ class ForkServer:
         near, far = socket.socketpair()
         with near, far, self._lock:
             self._server = self._server or self._start(options["env"])
-            socket.send_fds(self._requests, [b"w"], [far.fileno(), *options["pass_fds"], 2])
+            socket.send_fds(
+                self._requests,
+                [b"w"],
+                [far.fileno(), *options["pass_fds"], options["stdout"].fileno()],
+            )
             far.close()
             path = [os.path.abspath(entry) for entry in sys.path]
             near.sendall(json.dumps([options["env"], os.getcwd(), path]).encode() + b"\n")
@@ -113,5 +118,5 @@ class ForkServer:
         shared = {name: value for name, value in environment.items() if name != "TMPDIR"}
         with far:
             return self._start_apart(
-                code, stdin=subprocess.DEVNULL, pass_fds=[far.fileno()], env=shared
+                code, stdin=subprocess.DEVNULL, stdout=2, pass_fds=[far.fileno()], env=shared
             )

@@ -33,6 +33,7 @@ _PLAIN = dict.fromkeys(COLUMNS) | {
     "time_limit": 10,
     "population": "random",
     "proof": "proven",
+    **{"repeat": 0, "max_degree": 4, "max_ring": 5, "path_load": 6, "path_length": 2.5},
 }
 
 

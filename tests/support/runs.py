@@ -28,7 +28,7 @@ def rows_of(folder):
 
 
 def timeless(rows):
-    return [{**row, "seconds": ""} for row in rows]
+    return [{**row, "seconds": "", "peak_mb": "", "progress": ""} for row in rows]
 
 
 def contents(folder):

@@ -13,7 +13,17 @@ from bench.workers.pool import run_alone
 from solvers.model import Problem
 from solvers.model.errors import located, unknown
 
-_SHOWN = ("status", "objective", "load", "ratio_low", "ratio_high", "verdict", "seconds", "finding")
+_SHOWN = (
+    "status",
+    "objective",
+    "load",
+    "ratio_low",
+    "ratio_high",
+    "verdict",
+    "seconds",
+    "peak_mb",
+    "finding",
+)
 
 
 def main(arguments: Namespace) -> int:
@@ -25,7 +35,11 @@ def main(arguments: Namespace) -> int:
         if instance is None:
             raise unknown("instance", arguments.instance, (i.name for i in store.instances(run)))
         done = store.done(run, instance.name)
-        tasks = {task.solver: task for task, _ in done if task.problem is problem}
+        tasks = {
+            task.solver: task
+            for task, _ in done
+            if task.problem is problem and task.repeat == arguments.repeat
+        }
         if arguments.solver not in tasks:
             raise unknown(f"solver of {problem}", arguments.solver, tasks)
         task, file = tasks[arguments.solver], store.instance_file(run, instance.name)
@@ -35,6 +49,9 @@ def main(arguments: Namespace) -> int:
     old, new = (row for each in (done, again) for t, row in judge_all(instance, each) if t is task)
     rows = [(field, *(_text(getattr(row, field)) for row in (old, new))) for field in _SHOWN]
     print(tabulate(rows, ("", "stored", "replayed"), disable_numparse=True, maxcolwidths=45))
+    for name, row in (("stored", old), ("replayed", new)):
+        if row.output:
+            print(f"\nIts output, {name}:\n{row.output}")
     return FINDING if new.finding else FINE
 
 

@@ -62,6 +62,6 @@ def publish(store: Store, folder: Path, others: Sequence[Path] = ()) -> int:
 def _print_findings(findings: pd.DataFrame, folder: Path) -> None:
     for _, row in findings.head(_MOST_FINDINGS).iterrows():
         print(f"FINDING {row.solver} on {row.problem}, {row.instance}: {row.finding}")
-        print(f"  {replay_command(folder, row.instance, row.problem, row.solver)}")
+        print(" ", replay_command(folder, row.instance, row.problem, row.solver, row["repeat"]))
     if len(findings) > _MOST_FINDINGS:
         print(f"{len(findings) - _MOST_FINDINGS} more findings are in {folder / RESULTS_FILE}.")

@@ -12,7 +12,6 @@ from itertools import groupby
 from pathlib import Path
 
 from bench.cli import FINDING
-from bench.cli.commands.report import publish
 from bench.cli.progress import with_progress
 from bench.core.tasks import CERTIFIER, Task
 from bench.export.files import export_instances
@@ -37,7 +36,7 @@ def main(arguments: Namespace) -> int:
         suite = replace(suite, seed=arguments.seed)
     folder = Path(arguments.out or Path("runs", suite.name))
     with writing(folder) as store:
-        with _workers(arguments, suite) as pool:
+        with _workers(arguments, suite, is_new=not store.runs()) as pool:
             origin = provenance(pool.width, arguments.scheduler)
             run = store.begin_run(suite.resolved(), origin, plan(suite, store.imports))
             _warn_of_missing_proofs(suite)
@@ -45,7 +44,9 @@ def main(arguments: Namespace) -> int:
             total, pending = store.task_count(run), store.pending_count(run)
             _log.info("%d tasks: %d to solve, %d reused", total, pending, total - pending)
             deadline = started + (suite.budget or math.inf)
-            _work_off(_until(deadline, store.pending(run)), pending, "solving", store, run, pool)
+            _work_off(
+                _until(deadline, store.pending(run), pool), pending, "solving", store, run, pool
+            )
             if suite.certify:
                 left = store.pending_count(run)
                 store.add_tasks(run, certificate_tasks(store, run, suite.certify))
@@ -53,13 +54,17 @@ def main(arguments: Namespace) -> int:
                 _work_off(tasks, store.pending_count(run) - left, "certifying", store, run, pool)
         store.finish_run(run)
         if total <= _MOST_TASKS_REPORTED_IN_PLACE:
+            from bench.cli.commands.report import publish  # pandas is not needed until now
+
             return publish(store, folder)
         return _publish_in_a_child(folder)
 
 
-def _workers(arguments: Namespace, suite: Suite) -> AbstractContextManager[Pool]:
+def _workers(arguments: Namespace, suite: Suite, is_new: bool) -> AbstractContextManager[Pool]:
+    """In a new folder there is sure to be work, so the workers start during planning."""
     if arguments.scheduler is None:
-        return local_workers(arguments.jobs or core_count())
+        jobs, tasks = arguments.jobs or core_count(), sum(s.task_count for s in suite.instance_sets)
+        return local_workers(jobs, at_once=min(jobs, tasks, core_count()) * is_new)
     if arguments.jobs:
         raise InputError("--jobs: a cluster runs a task per Dask thread; leave --jobs out")
     if find_spec("distributed") is None:
@@ -81,10 +86,10 @@ def _work_off(
         raise
 
 
-def _until(deadline: float, tasks: Iterable[Task]) -> Iterator[Task]:
+def _until(deadline: float, tasks: Iterable[Task], pool: Pool) -> Iterator[Task]:
     """Stops between instances, so that no result lacks the optimum that it is judged by."""
     for _, of_instance in groupby(tasks, key=lambda task: task.instance):
-        if time.monotonic() > deadline:
+        if time.monotonic() > deadline + pool.waited:
             _log.warning("the suite's time budget is spent; the same command resumes")
             return
         yield from of_instance

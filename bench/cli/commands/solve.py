@@ -3,31 +3,34 @@
 import logging
 import sys
 from argparse import Namespace
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
-
-import psutil
+from typing import Any
 
 from bench.adapters.adapter import BuiltIn, SolverAdapter, find_adapter
-from bench.cli import FINDING, FINE
+from bench.cli import FINDING, FINE, INTERRUPTED
 from bench.cli.commands.generate import refuse_overwriting
 from bench.core.compression import pack, unpack
-from bench.core.tasks import REFUSED, Limits, Task
+from bench.core.tasks import REFUSED, Limits, Result, Task
 from bench.judging.measures import Measure, value_text
 from bench.judging.optimum import known_contradiction
 from bench.verifier import InvalidSolutionError, Verified, verify
+from bench.workers.certifying import certify
 from bench.workers.execution import failure_of
+from bench.workers.forked import forked
 from bench.workers.pool import run_alone
 from generators import read_instance
 from generators.formats.documents import parse_json
 from generators.formats.instance_file import instance_lines
 from generators.formats.plan_file import check_plan_file, write_plan
 from generators.formats.solution_file import solution_from, solution_lines
+from generators.formats.text import replacing, require_writable
 from reports.escaping import cell_text
-from solvers.core.contract import TooLargeError
-from solvers.core.solving import DEFAULT_TIME_LIMIT
+from solvers.core.contract import Answer, Request, TooLargeError
+from solvers.core.solving import DEFAULT_TIME_LIMIT, solution_of, solve_reporting
 from solvers.model import InputError, Instance, Problem, Solution
 from solvers.model.errors import located
 from solvers.model.solution import OPTIMAL
@@ -47,9 +50,17 @@ def main(arguments: Namespace) -> int:
     if arguments.plan:
         refuse_overwriting(arguments.plan, [arguments.file])
         check_plan_file(instance, arguments.plan)
+    if arguments.certificate:
+        refuse_overwriting(arguments.certificate, [arguments.file])
+        if (
+            arguments.plan
+            and Path(arguments.plan).resolve() == Path(arguments.certificate).resolve()
+        ):
+            raise InputError(f"{arguments.plan}: cannot be both the plan and the certificate")
+        require_writable(arguments.certificate)
     time_limit = arguments.time_limit or DEFAULT_TIME_LIMIT
     try:
-        solution = _solve(adapter, instance, problem, time_limit, arguments.seed)
+        solution, was_interrupted = _solve(adapter, instance, problem, time_limit, arguments.seed)
         verified = verify(instance, solution)
     except TooLargeError as reason:
         raise InputError(f"{arguments.file}: {adapter.label} refuses: {reason}") from None
@@ -68,10 +79,35 @@ def main(arguments: Namespace) -> int:
         _log.warning("%s: %s", arguments.file, caveat)
     if arguments.plan:
         write_plan(instance, solution, arguments.plan, cell_text)
+    if was_interrupted:
+        _log.warning("interrupted; this is the best solution so far")
+        return INTERRUPTED
     bound = None if solution.bound is None else Fraction(solution.bound)
     known = instance.known.get(problem)
     if contradiction := known_contradiction(problem, known, verified.objective, bound):
         _log.error("%s: %s: %s", arguments.file, adapter.label, contradiction)
+        return FINDING
+    if arguments.certificate:
+        return _write_certificate(instance, solution, time_limit, arguments.certificate)
+    return FINE
+
+
+def _write_certificate(instance: Instance, solution: Solution, seconds: float, file: str) -> int:
+    problem, value = Problem(solution.problem), Fraction(solution.objective or 0)
+    found = forked(lambda send: certify(instance, problem, value, seconds), lambda step: None)
+    if found is None:
+        raise InputError(f"{file}: is not written, since it would be too large to check")
+    with replacing(file) as output:
+        output.write(found.text)
+    if found.bound == value:
+        _log.info("%s: certifies that no solution is better", file)
+    else:
+        _log.warning("%s: shows only that no solution beats %s", file, plain_number(found.bound))
+    better = found.better and verify(instance, found.better).objective
+    if better and solution.bound is not None and better > solution.bound:
+        _log.error(
+            "%s's bound is wrong: a solution of %s exists", solution.solver, plain_number(better)
+        )
         return FINDING
     return FINE
 
@@ -100,13 +136,34 @@ def _ignores_weights(instance: Instance, problem: Problem) -> bool:
 
 def _solve(
     adapter: SolverAdapter, instance: Instance, problem: Problem, time_limit: float, seed: int
-) -> Solution:
-    """The user's own solver runs in a worker, where it can be stopped and cannot print to us."""
-    if isinstance(adapter, BuiltIn):
-        return adapter.solve(instance, problem, time_limit, seed)
-    limits = Limits(time_limit, psutil.virtual_memory().total // 2**20)
-    file = pack(instance_lines(instance))
-    result = run_alone(Task("", file, problem.value, adapter.spec, seed, limits))
+) -> tuple[Solution, bool]:
+    """Its solution or, after Ctrl-C, the best so far; and whether it was interrupted."""
+    latest: deque[Any] = deque(maxlen=1)
+
+    def built_in(send: Callable[[Any], None]) -> Solution:
+        def report(answer: Answer, seconds: float) -> None:
+            send((answer.routing.sides, answer.colors, answer.bound, seconds))
+
+        return solve_reporting(instance, problem, adapter.label, time_limit, seed, report)
+
+    try:
+        if isinstance(adapter, BuiltIn):
+            return forked(built_in, latest.append), False
+        # The user's own solver runs in a worker, where it has limits and cannot print to us.
+        file = pack(instance_lines(instance))
+        task = Task("", file, problem.value, adapter.spec, seed, Limits(time_limit))
+        return _solution_in(run_alone(task, latest.append)), False
+    except KeyboardInterrupt:
+        if not latest:
+            raise
+    if isinstance(latest[0], Result):
+        return _solution_in(latest[0]), True
+    sides, colors, bound, seconds = latest[0]
+    best = solution_of(Request(instance, problem), Answer(instance.routing(sides), colors, bound))
+    return replace(best, solver=adapter.label, seconds=seconds), True
+
+
+def _solution_in(result: Result) -> Solution:
     if result.objective is None or result.solution is None:
         error = TooLargeError if result.status == REFUSED else InvalidSolutionError
         raise error(f"{result.status}: {result.message}")

@@ -15,6 +15,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from solvers.exact.engines.overrun import GRACE_SECONDS
 from solvers.exact.models.linear import (
     Engine,
     LinearModel,
@@ -22,8 +23,6 @@ from solvers.exact.models.linear import (
     check_deadline,
     handover_deadline,
 )
-
-_GRACE_SECONDS = 0.5
 
 
 def _import_pulp() -> ModuleType:
@@ -103,7 +102,7 @@ def _run_cbc(folder: str, deadline: float) -> str | None:
             stdin=subprocess.DEVNULL,
             capture_output=True,
             text=True,
-            timeout=seconds + _GRACE_SECONDS,
+            timeout=seconds + GRACE_SECONDS,
             check=True,
         ).stdout
     except subprocess.TimeoutExpired:

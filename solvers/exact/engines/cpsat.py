@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Callable
 from functools import partial
 
 from ortools.sat.python import cp_model
@@ -18,6 +19,7 @@ from solvers.exact.models.linear import (
 from solvers.exact.models.plain import PlainFormulation
 from solvers.heuristics.warm_start import greedy_start
 from solvers.model.arrays import ints
+from solvers.model.interruptible import interruptible
 
 
 def cpsat_engine(work: float = math.inf, lean: bool = False) -> Engine:
@@ -42,7 +44,11 @@ def _minimise(model: LinearModel, seed: int, work: float, lean: bool) -> Outcome
         solver.parameters.cp_model_probing_level = 0
         solver.parameters.symmetry_level = 0
         solver.parameters.max_presolve_iterations = 1
-    status = solver.solve(translated)
+    listener = None
+    if report := model.report:
+        listener = _Listener(report)
+        solver.best_bound_callback = lambda bound: report(Outcome(None, math.ceil(bound - 1e-3)))
+    status = interruptible(lambda: solver.solve(translated, listener), solver.stop_search)
     if status == cp_model.UNKNOWN:
         return Outcome()  # values, objective and bound are all garbage here
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
@@ -52,6 +58,15 @@ def _minimise(model: LinearModel, seed: int, work: float, lean: bool) -> Outcome
     if status == cp_model.OPTIMAL:
         return Outcome(values, model.cost(values))
     return Outcome(values, math.ceil(response.best_objective_bound - 1e-3))
+
+
+class _Listener(cp_model.CpSolverSolutionCallback):
+    def __init__(self, report: Callable[[Outcome], None]) -> None:
+        super().__init__()
+        self._report = report
+
+    def on_solution_callback(self) -> None:
+        self._report(Outcome(ints(list(self.response_proto.solution))))
 
 
 def _translate(model: LinearModel, deadline: float) -> cp_model.CpModel:

@@ -5,6 +5,7 @@ import time
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
 
+from solvers.exact.engines.overrun import killed_when_late
 from solvers.exact.models.linear import Engine, LinearModel, Outcome, check_deadline
 
 _OPTIMAL, _STOPPED = 0, 1
@@ -32,4 +33,4 @@ def minimise(model: LinearModel, seed: int) -> Outcome:
     return model.checked(result.x, result.mip_dual_bound, result.status == _OPTIMAL)
 
 
-HIGHS = Engine("highs", minimise, most_units=10**6)
+HIGHS = Engine("highs", killed_when_late(minimise), most_units=10**6)

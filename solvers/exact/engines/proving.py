@@ -10,7 +10,7 @@ from typing import Protocol
 import numpy as np
 
 from solvers.core.contract import Answer, Bound, Request
-from solvers.exact.models.linear import Constraint, Engine, LinearModel, OutOfBudgetError
+from solvers.exact.models.linear import Constraint, Engine, LinearModel, Outcome, OutOfBudgetError
 from solvers.exact.models.plain import PlainFormulation
 from solvers.heuristics.warm_start import is_proven
 from solvers.model.arrays import Bools, Ints, ints
@@ -30,15 +30,6 @@ class Formulation(Protocol):
         """The variables that say whether these calls are served."""
 
 
-def combined(request: Request, *answers: Answer) -> Answer:
-    """The best solution of all `answers`, with the tightest of their bounds."""
-    bounds = [answer.bound for answer in answers if answer.bound is not None]
-    pick = min if request.problem.maximises else max
-    # The first of equals: a later one may only repeat the bound that it started from.
-    tightest = pick(bounds, key=lambda bound: bound.value) if bounds else None
-    return replace(request.best(*answers), bound=tightest)
-
-
 def prove(
     request: Request,
     engine: Engine,
@@ -56,16 +47,20 @@ def prove(
     units, unit = coarse_weights(request, engine.most_units)
     with suppress(OutOfBudgetError):
         formulation = formulate(request, start, units)
+
+        def answer_of(outcome: Outcome) -> Answer:
+            found = best if outcome.values is None else formulation.answer(outcome.values)
+            if outcome.bound is None:
+                return replace(found, bound=None)
+            value = -outcome.bound * unit if request.problem.maximises else Fraction(outcome.bound)
+            value = value if excluded is None else max(value, excluded)
+            return replace(found, bound=Bound(value, engine.name))
+
+        formulation.model.report = lambda outcome: request.report(answer_of(outcome))
         while True:
             outcome = engine.minimise(formulation.model, request.seed)
-            found = best if outcome.values is None else formulation.answer(outcome.values)
-            bound = None
-            if outcome.bound is not None:
-                value = (
-                    -outcome.bound * unit if request.problem.maximises else Fraction(outcome.bound)
-                )
-                bound = Bound(value if excluded is None else max(value, excluded), engine.name)
-            best = combined(request, best, replace(found, bound=bound))
+            found = answer_of(outcome)
+            request.report(best := request.combined(best, found))
             if not outcome.is_optimal(formulation.model) or not found.served.any():
                 break
             if is_proven(request, best) or not request.problem.maximises:

@@ -4,6 +4,7 @@ import time
 
 from ortools.linear_solver import linear_solver_pb2, pywraplp
 
+from solvers.exact.engines.overrun import killed_when_late
 from solvers.exact.models.linear import (
     Engine,
     LinearModel,
@@ -41,4 +42,4 @@ def minimise(model: LinearModel, seed: int) -> Outcome:
     return model.checked(response.variable_value, response.best_objective_bound, is_optimal)
 
 
-SCIP = Engine("scip", minimise, most_units=10**6)
+SCIP = Engine("scip", killed_when_late(minimise), most_units=10**6)

@@ -47,6 +47,7 @@ class LinearModel:
     rows: list[Constraint] = field(default_factory=list)
     hint: dict[int, int] = field(default_factory=dict)
     terms: int = 0
+    report: Callable[["Outcome"], None] | None = None  # hears what an engine finds on its way
 
     def variables(self, count: int, lower: int = 0, upper: int = 1) -> Ints:
         """Add so many, and return their numbers."""

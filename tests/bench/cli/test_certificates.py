@@ -81,3 +81,12 @@ def test_a_false_optimum_is_exposed_while_it_is_certified(cli, write):
         connection.execute("UPDATE results SET objective = '1', bound = '1'")
     ran = cli("run", write("s.toml", text), "--out", "out")
     assert (ran.code, "but (certificate) has a verified solution" in ran.out) == (1, True)
+
+
+def test_solve_writes_a_certificate_that_verify_accepts(cli, write):
+    cli("generate", "random", "--set", "rings=4", "calls=30", "-o", "i.json")
+    words = ("solve", "i.json", "--problem", "medp", "--solver", "exact", "--json", "--certificate")
+    write("s.json", cli(*words, "i.certificate").out)
+    ran = cli("verify", "i.json", "s.json", "--certificate", "i.certificate")
+    assert (ran.code, "certified" in ran.out) == (0, True)
+    assert cli(*words, "i.json").code == 2

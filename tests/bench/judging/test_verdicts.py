@@ -4,14 +4,29 @@ from fractions import Fraction
 
 import pytest
 
+from bench.core.features import Features
 from bench.core.tasks import CERTIFIER, Limits, Result
 from bench.judging.verdicts import judge
 from bench.store.entries import StoredInstance, StoredTask
 from solvers.core.guarantee import Basis, Guarantee, Inequality
 from solvers.model import Problem
 
+FEATURES = Features(4, 5, 6, 2.5)
 INSTANCE = StoredInstance(
-    "i", "", "random", "undirected", "{}", 9, 3, 0, 100, 1, Fraction(500), {}, ""
+    "i",
+    "",
+    "random",
+    "undirected",
+    "{}",
+    9,
+    3,
+    0,
+    100,
+    1,
+    Fraction(500),
+    {},
+    "",
+    FEATURES,
 )
 
 

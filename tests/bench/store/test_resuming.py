@@ -172,7 +172,8 @@ def test_a_run_records_its_origin_and_its_solutions(cli, write):
     )
     assert (run.provenance["commit"] or "").startswith(head.stdout.strip())
     with writing(Path("out")), closing(sqlite3.connect("out/store.sqlite")) as connection:
-        assert connection.execute("SELECT count(solution) FROM results").fetchone() == (2,)
+        stored = connection.execute("SELECT count(solution) FROM results").fetchone()
+    assert stored == (3,)  # two solutions and their certificate
 
 
 def test_a_large_run_is_reported_by_a_child(cli, write, monkeypatch):

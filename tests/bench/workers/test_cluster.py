@@ -4,8 +4,11 @@ import json
 import socket
 import subprocess
 import sys
-from contextlib import ExitStack
+import time
+from contextlib import ExitStack, suppress
+from functools import partial
 
+import psutil
 import pytest
 
 from tests.support.processes import environment, leftovers, start_bench, wait_until
@@ -33,7 +36,7 @@ def solve(instance, problem):
 
 
 @pytest.fixture
-def cluster(tmp_path):
+def scheduler(tmp_path):
     node = tmp_path / "node"
     node.mkdir()
     with ExitStack() as stack:
@@ -51,7 +54,13 @@ def cluster(tmp_path):
         wait_until(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
         address = json.loads(file.read_text())["address"]
         options = ("--nthreads", "2", "--no-nanny", "--local-directory", node / "dask")
-        yield address, scheduler, [start("dask_worker", address, *options) for _ in range(2)]
+        yield address, scheduler, partial(start, "dask_worker", address, *options)
+
+
+@pytest.fixture
+def cluster(scheduler):
+    address, process, start_worker = scheduler
+    return address, process, [start_worker(), start_worker()]
 
 
 def stalling_suite(write, tmp_path):
@@ -80,6 +89,34 @@ def test_a_cluster_survives_a_killed_worker_and_matches_a_local_run(cli, write, 
     node = tmp_path / "node"
     wait_until(lambda: {getattr(left, "pid", None) for left in leftovers(node)} - {None} <= own)
     assert not list(node.glob("tmp/ringbench-*"))
+
+
+def read_until(process, words):
+    assert any(words in line for line in process.stderr)
+
+
+def test_waiting_for_workers_is_reported_and_is_no_part_of_the_budget(write, tmp_path, scheduler):
+    address, _, start_worker = scheduler
+    suite = write("s.toml", suite_text('["greedy-coloring"]', top="budget = 6\nrepetitions = 12"))
+    with start_bench(tmp_path, "run", suite, "--out", "out", "--scheduler", address) as process:
+        read_until(process, "has no workers yet")
+        time.sleep(6)
+        start_worker()
+        process.communicate()
+    assert (process.returncode, len(rows_of(tmp_path / "out"))) == (0, 12)
+
+
+def test_a_worker_that_is_terminated_leaves_nothing_and_is_missed(write, tmp_path, scheduler):
+    address, _, start_worker = scheduler
+    worker, suite = psutil.Process(start_worker().pid), stalling_suite(write, tmp_path)
+    with start_bench(tmp_path, "run", suite, "--scheduler", address) as process:
+        stalled_worker(tmp_path)
+        for each in (worker, *worker.children(recursive=True)):
+            with suppress(psutil.NoSuchProcess):
+                each.terminate()
+        read_until(process, "has lost all its workers")
+    node = tmp_path / "node"
+    wait_until(lambda: not [*node.glob("tmp/ringbench-*"), *node.glob("dask/**/mine.py")])
 
 
 def test_a_lost_scheduler_is_explained(write, tmp_path, cluster):

@@ -6,9 +6,11 @@ import shutil
 
 import pandas as pd
 import pytest
+import scipy
 from playwright.sync_api import sync_playwright
 
 from bench.cli import main
+from bench.export.files import replay_command
 from reports.page.table_data import table_data
 from reports.results import read_results
 from reports.tables.headline import headline_table
@@ -89,7 +91,7 @@ def test_the_first_screen_is_the_headline(folder, open_page, size):
     assert "python -m bench replay" in page.locator("#medpwpp pre").first.inner_text()
     assert page.evaluate("document.documentElement.scrollWidth") <= size[0]
     decoded = "Promise.all([...document.images].map(i => (i.loading = 'eager', i.decode())))"
-    assert len(page.evaluate(decoded)) == 7
+    assert len(page.evaluate(decoded)) == len(list(folder.glob("figures/*.png"))) > 6
 
 
 def test_the_table_sorts_filters_and_pages(folder, open_page):
@@ -111,20 +113,104 @@ def test_the_table_sorts_filters_and_pages(folder, open_page):
     assert page.locator("#count").inner_text() == "No row matches"
 
 
-def test_the_table_works_at_100_000_rows_and_keeps_names_as_text(folder, open_page, tmp_path):
+def with_rows(folder, results, file):
+    text = (folder / "report.html").read_text("utf-8")
+    data = re.sub(r'(?<=id="data">).*(?=</script>)', lambda _: table_data(results), text)
+    file.write_text(data, "utf-8")
+    return file
+
+
+def compared(page, one, other, measure="objective"):
+    """The lines of the table of differences."""
+    page.locator("#one").select_option(one)
+    page.locator("#other").select_option(other)
+    page.locator("#measure").select_option(measure)
+    page.wait_for_function(
+        "text => document.querySelector('.ytitle')?.textContent === text", arg=f"{one}: {measure}"
+    )
+    return [line.split("\t") for line in page.locator("#differences tbody tr").all_inner_texts()]
+
+
+def click_a_point(page):
+    page.locator("#scatter").scroll_into_view_if_needed()
+    box = page.locator("#scatter .scatterlayer .point").last.bounding_box()
+    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+    page.locator("#scatter .hovertext").wait_for()
+    page.mouse.down()
+    page.mouse.up()
+    page.locator("#detail").wait_for()
+
+
+def test_any_column_filters(folder, open_page):
+    page, results = open_page(folder / "report.html"), read_results(folder / "results.csv")
+    page.get_by_role("button", name="Filter by a column").click()
+    page.get_by_label("column").select_option("path_load")
+    page.get_by_label("value").fill("10")
+    assert page.locator("#count").inner_text().endswith(f"of {(results.path_load >= 10).sum()}")
+    assert 0 < (results.path_load >= 10).sum() < 32
+    page.get_by_role("button", name="Remove").click()
+    assert page.locator("#count").inner_text() == "1–25 of 32"
+
+
+def test_two_solvers_are_compared_instance_by_instance(folder, open_page):
+    page, results = open_page(folder / "report.html"), read_results(folder / "results.csv")
+    page.locator("#compare summary").click()
+    lines = compared(page, "two-phase", "cpsat")
+    assert len(lines) == 2
+    for line in lines:
+        rows = results[results.direction == line[2]]
+        values = rows.pivot_table("objective", "instance", "solver")
+        test = scipy.stats.ttest_rel(values["two-phase"], values["cpsat"])
+        mean = (values["two-phase"] - values["cpsat"]).mean()
+        assert (line[3:5], float(line[8])) == (["4", "0"], pytest.approx(mean))
+        interval = list(map(float, line[9].split(" to ")))
+        assert interval == pytest.approx(test.confidence_interval(), abs=0.002)
+    page.locator("#axis").select_option("largest degree")
+    page.locator(".xtitle", has_text="largest degree").wait_for()
+    click_a_point(page)
+    instance = page.locator("#detail h2").inner_text()
+    assert page.locator("#detail .replay").all_inner_texts() == [
+        replay_command(folder, instance, "medpwpp", solver) for solver in ("two-phase", "cpsat")
+    ]
+
+
+def test_seeds_are_averaged_and_failures_and_witnesses_are_in_no_mean(folder, open_page, tmp_path):
+    first = read_results(folder / "results.csv").iloc[0].to_dict()
+    rows = [
+        ("i", "a", 0, 1, "p"), ("i", "a", 1, 2, "p"), ("i", "b", 0, 1, "p"),
+        ("j", "a", 0, 9, "p"), ("j", "a", 1, None, "p"), ("j", "b", 0, 1, "p"),
+        ("k", "a", 0, 7, "p"), ("w", "a", 0, 5, "witnesses"), ("w", "b", 0, 6, "witnesses"),
+    ]  # fmt: skip
+    names = ("instance", "solver", "repeat", "objective", "population")
+    results = pd.DataFrame(first | dict(zip(names, row, strict=True)) for row in rows)
+    page = open_page(with_rows(folder, results, tmp_path / "few.html"))
+    page.locator("#compare summary").click()
+    assert [line[3:9] for line in compared(page, "a", "b")] == [
+        ["1", "1", "0", "0", "1", "0.5"],
+        ["1", "0", "1", "0", "0", ""],
+    ]
+
+
+def test_the_explorer_works_at_100_000_rows_and_keeps_names_as_text(folder, open_page, tmp_path):
     many = pd.concat([read_results(folder / "results.csv")] * 3125, ignore_index=True)
     many["instance"] = [f"</script><b>{number // 4}." for number in range(len(many))]
-    many["seconds"] = many.index / 1000
-    text = (folder / "report.html").read_text("utf-8")
-    (tmp_path / "big.html").write_text(
-        re.sub(r'(?<=id="data">).*(?=</script>)', lambda _: table_data(many), text), "utf-8"
-    )
-    page = open_page(tmp_path / "big.html")
+    many["seconds"], many["output"], many["repeat"] = many.index / 1000, "<img src=x>", 1
+    odd = "-<a href='x'>it's</a> &amp;"
+    many["solver"] = many.solver.replace("two-phase", odd)
+    page = open_page(with_rows(folder, many, tmp_path / "big.html"))
     assert (page.locator("#count").inner_text(), page.locator("#results tr").count()) == (
         "1–25 of 100000",
         26,
     )
     page.get_by_role("button", name="seconds").dblclick()
     assert column(page, "seconds")[:2] == ["99.999", "99.998"]
+    page.locator("#compare summary").click()
+    assert [line[3] for line in compared(page, odd, "cpsat")] == ["12500"] * 2
+    assert "of 25000 pairs are drawn" in page.locator("#drawn").inner_text()
     page.get_by_role("searchbox").fill(">12345.")
     assert column(page, "instance") == ["</script><b>12345."] * 4
+    click_a_point(page)
+    assert page.locator("#scatter text a, #detail img, #detail b").count() == 0
+    assert page.locator("#detail .output").first.inner_text() == "<img src=x>"
+    command = replay_command(folder, "</script><b>12345.", "medpwpp", odd, 1)
+    assert page.locator("#detail .replay").first.inner_text() == command
