@@ -25,9 +25,9 @@ from solvers.model import Problem
 
 _KINDS = "ratios|families|size|colors|time|profile|cactus|progress|trend-ratio|trend-time"
 _OURS = re.compile(
-    rf"(({_KINDS})-({'|'.join(Problem)})|headline|trend-(ratio|time))\.(png|pdf|csv)"
+    rf"(({_KINDS})-({'|'.join(Problem)})|headline|cactus|trend-(ratio|time))\.(png|pdf|csv)"
 )
-_CHARTS_PER_PROCESS = 4
+_CHARTS_PER_PROCESS = 2
 
 _Save = Callable[[Sequence[Chart]], None]
 

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import seaborn as sns
 from matplotlib.ticker import MaxNLocator
 
 from reports.figures.chart import Chart, Panel, named
@@ -20,7 +19,7 @@ _LEAST_SECONDS = 1e-5
 
 
 def performance_charts(results: pd.DataFrame) -> Iterator[Chart]:
-    """Up to three for each problem."""
+    """Up to three for each problem, and one of all proofs."""
     for problem, everything in by_problem(results):
         main = main_population(everything)
         if len(main.rows):
@@ -51,18 +50,27 @@ def performance_charts(results: pd.DataFrame) -> Iterator[Chart]:
         most = exact.groupby("population").solver.transform("nunique")
         shared = main_population(exact[most == most[exact.population != WITNESSES].max()])
         tried = on_common_instances(shared.tried)
-        if len(proofs := tried[tried.status == "optimal"].sort_values("seconds")):
-            count = proofs.groupby(["direction", "solver"]).cumcount() + 1
-            yield Chart(
-                *named(problem, "cactus", "time to a proof"),
-                "How many optima each exact solver proves, given so many seconds for each, "
-                "on the instances that all of them were given.",
-                proofs[["instance", "population", "direction", "solver", "seconds"]].assign(
-                    proofs=count
-                ),
-                _cactus,
-                population=Compared(shared.population, tried, tried).label,
-            )
+        label = Compared(shared.population, tried, tried).label
+        yield from _cactus_charts(named(problem, "cactus", "time to a proof"), tried, label)
+    exact = results[results.exact & (results.population != WITNESSES)]
+    given = exact.groupby(["instance", "problem"]).solver.transform("size")
+    if (tried := exact[given == exact.solver.nunique()]).solver.nunique() > 1:
+        label = f"all problems and populations together: {len(tried) // given.max()} optima"
+        yield from _cactus_charts(("cactus", "exact", "Time to a proof"), tried, label)
+
+
+def _cactus_charts(names: tuple[str, str, str], tried: pd.DataFrame, label: str) -> Iterator[Chart]:
+    if len(proofs := tried[tried.status == "optimal"].sort_values("seconds")):
+        count = proofs.groupby(["direction", "solver"]).cumcount() + 1
+        columns = ["instance", "problem", "population", "direction", "solver", "seconds"]
+        yield Chart(
+            *names,
+            "How many optima each exact solver proves, given so many seconds for each, "
+            "on the instances that all of them were given.",
+            proofs[columns].assign(proofs=count),
+            _cactus,
+            population=label,
+        )
 
 
 def _seconds_axis(panel: Panel, which: Which, seconds: "pd.Series[float]") -> None:
@@ -96,6 +104,8 @@ def _profile(panel: Panel) -> None:
 
 
 def _cactus(panel: Panel) -> None:
+    import seaborn as sns  # a second, which a run without exact solvers is spared
+
     rows = panel.rows.assign(seconds=panel.rows.seconds.clip(lower=_LEAST_SECONDS))
     colors = {name: style.color for name, style in panel.styles.items()}
     markers = {name: style.marker for name, style in panel.styles.items()}

@@ -13,7 +13,7 @@ import pandas as pd
 from reports.drawing.rendering import scene_svg
 from reports.drawing.scene import scene_of
 from reports.figures.chart import Chart, Styles
-from reports.page.embedded import embedded_picture, embedded_plotly, t_quantiles
+from reports.page.embedded import embedded_picture, embedded_plotly, packed, t_quantiles
 from reports.page.table_data import table_data
 from reports.rows import WITNESSES
 from reports.stats.ordering import LEADING, by_direction, by_problem, by_solver
@@ -106,5 +106,5 @@ def _worst_cases(run: Run, problem: Problem, results: pd.DataFrame) -> Iterator[
                 scene = scene_of(
                     *run.solution(row.instance, problem.value, solver, int(row["repeat"]))
                 )
-                case["svg"], case["caption"] = scene_svg(scene), scene.caption
+                case["svg"], case["caption"] = packed(scene_svg(scene)), scene.caption
             yield case

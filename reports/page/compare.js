@@ -21,9 +21,7 @@ const digits = (value) => (Number.isNaN(value) ? "" : String(Number(value.toPrec
 let plotly;
 
 async function loadPlotly() {
-  const bytes = Uint8Array.from(atob(byId("plotly").textContent), (letter) => letter.charCodeAt(0));
-  const stream = new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"));
-  add(document.body, "script", await new Response(stream).text());
+  add(document.body, "script", await unpacked(byId("plotly").textContent));
 }
 
 // A group is one problem, population and direction. A pair is one instance, with its seeds averaged.

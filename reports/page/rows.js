@@ -3,7 +3,6 @@
 // value has the code -1.
 const PAGE = 25;
 const CHOICES = ["population", "direction", "problem", "solver", "status", "proof", "verdict"];
-const byId = (id) => document.getElementById(id);
 const settings = JSON.parse(byId("settings").textContent);
 const columns = JSON.parse(byId("data").textContent);
 const named = Object.fromEntries(columns.map((column) => [column.name, column]));

@@ -47,7 +47,7 @@ def main(arguments: Namespace) -> int:
             _work_off(
                 _until(deadline, store.pending(run), pool), pending, "solving", store, run, pool
             )
-            if suite.certify:
+            if suite.certify and any(a.proves for s in suite.instance_sets for a in s.adapters):
                 left = store.pending_count(run)
                 store.add_tasks(run, certificate_tasks(store, run, suite.certify))
                 tasks = (task for task in store.pending(run) if task.solver["name"] == CERTIFIER)

@@ -87,7 +87,7 @@ def test_the_first_screen_is_the_headline(folder, open_page, size):
         assert (box["y"] + box["height"] < size[1], box["width"] < size[0]) == (True, True)
     page.locator("#medpwpp .worst > summary").click()
     page.locator("#medpwpp .worst details summary").first.click()
-    assert page.locator("#medpwpp svg").first.is_visible()
+    page.locator("#medpwpp svg").first.wait_for()
     assert "python -m bench replay" in page.locator("#medpwpp pre").first.inner_text()
     assert page.evaluate("document.documentElement.scrollWidth") <= size[0]
     decoded = "Promise.all([...document.images].map(i => (i.loading = 'eager', i.decode())))"

@@ -1,0 +1,15 @@
+// Folded parts, and what is unpacked only when one opens.
+const byId = (id) => document.getElementById(id);
+
+function unpacked(text) {
+  const bytes = Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));
+  return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).text();
+}
+
+for (const link of document.querySelectorAll("nav a")) {
+  link.onclick = () => (byId(link.hash.slice(1)).open = true);
+}
+for (const box of document.querySelectorAll('[data-svg]:not([data-svg=""])')) {
+  // scene_svg has escaped the names in it.
+  box.closest("details").ontoggle = async () => (box.innerHTML ||= await unpacked(box.dataset.svg));
+}
