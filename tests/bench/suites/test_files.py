@@ -1,5 +1,7 @@
 """Suites that name instance files, whose names may be anything."""
 
+import base64
+import gzip
 import re
 from pathlib import Path
 
@@ -60,6 +62,9 @@ def test_names_stay_text_in_every_output(cli, write):
     assert rows_of("out")[0]["instance"] == f"'{NASTY}"
     assert f"\n'{NASTY}," in Path("out/figures/ratios-pcwpp.csv").read_text("utf-8")
     page = Path("out/report.html").read_text("utf-8")
+    drawings = re.findall(r'data-svg="([^"]+)"', page)
+    assert drawings
+    page += "".join(gzip.decompress(base64.b64decode(each)).decode() for each in drawings)
     assert ("<script>alert" in page, "&lt;script&gt;alert" in page) == (False, True)
     latex = Path("out/tables/algorithms.tex").read_text("utf-8")
     assert r"\$x\_1\textasciicircum{}2\$" in latex
