@@ -13,6 +13,7 @@ from solvers.heuristics.tabu_search import color_within
 from solvers.heuristics.warm_start import is_proven
 
 _MOST_STEPS = 40
+_FEW_CALLS = 2000
 _MOST_HOPS = 20_000_000  # links on all sides of all legs; past this the program takes gigabytes
 
 
@@ -41,7 +42,8 @@ def _by_branch_and_cut(request: Request, start: Answer) -> tuple[Answer, Answer 
     if request.seconds_left < 0 or request.instance.legs.size.sum() > _MOST_HOPS:
         return start, None
     search, unit = search_for(request), request.weights.unit
-    bound = search.run(int(request.objective(start) / unit), _MOST_STEPS) * unit
+    suits_cpsat = search.model.width == 1 and request.call_count <= _FEW_CALLS
+    bound = search.run(int(request.objective(start) / unit), _MOST_STEPS, suits_cpsat) * unit
     bounded = request.combined(start, replace(start, bound=Bound(bound, "branch-and-cut")))
     found = None if search.better is None else search.model.answer(search.better)
     if found is None or search.model.width > 1:

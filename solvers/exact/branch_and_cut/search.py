@@ -22,6 +22,7 @@ _CUTS_PER_ROUND, _MOST_CUTS = 100, 3000
 _ROOT_ROUNDS, _NODE_ROUNDS, _ROUNDS_PER_ROUNDING = 30, 2, 4
 _LEAST_PROGRESS, _MOST_STALLED = 0.05, 5  # in greatest gains a round; rounds
 _MOST_STEPS = 20_000
+_FEW_TERMS, _FEW_SPLIT = 5000, 50
 _MOST_PAIRED = 2000  # calls whose conflicts are all looked at
 
 
@@ -68,12 +69,14 @@ class BranchAndCut:
         # By row: its values, and the rows that were halved for it. A clique has none.
         self.cuts: dict[int, tuple[Ints, Ints]] = {}
 
-    def run(self, target: int, most_steps: int = _MOST_STEPS) -> int:
+    def run(self, target: int, most_steps: int = _MOST_STEPS, may_give_up: bool = False) -> int:
         """A bound on the gain of whole solutions: `target` if that is true and time allows.
 
         A solution that gains more raises the target, and is kept in `better`. `steps` is the tree.
+        With `may_give_up` it stops where its programs get slow.
         """
-        self._target = target
+        self._target, self._may_give_up, self._has_given_up = target, may_give_up, False
+        self._most_terms = self.rows.matrix.nnz + max(self.rows.matrix.nnz, _FEW_TERMS)
         waiting: list[tuple[list[Branch], Leaf]] = [([], Leaf(self.model.most(self._gains)))]
         while waiting:
             assumed, leaf = waiting.pop()
@@ -91,7 +94,7 @@ class BranchAndCut:
 
     def _bound(self, assumed: list[Branch], leaf: Leaf) -> tuple[Leaf, Floats | None]:
         """The best leaf for this node, and the point to branch on unless that closes it."""
-        if time.monotonic() > self._deadline:
+        if self._has_given_up or time.monotonic() > self._deadline:
             return leaf, None
         while len(self._branch_places) < len(assumed):
             self._branch_places.append(self._program.add_row(is_elastic=True))
@@ -106,6 +109,9 @@ class BranchAndCut:
             point, multipliers = solved
             leaf = min(self._leaf(multipliers, assumed), leaf, key=lambda each: each.bound)
             self._offer(ints(np.rint(point)))
+            if self._may_give_up and self._is_slow(point):
+                self._has_given_up = True
+                return leaf, None
             before, value = value, float(self._shares @ point)
             stalled = (stalled + 1) * (before - value < _LEAST_PROGRESS)
             # With this many calls split and cuts of no use, no tree would ever close.
@@ -119,6 +125,12 @@ class BranchAndCut:
             if is_over or not self._cut(point):
                 break
         return leaf, point
+
+    def _is_slow(self, point: Floats) -> bool:
+        """Are the cuts dense, or would rounding leave HiGHS much of the whole problem?"""
+        split = split_calls(self.model, point).sum()
+        is_wide = split > max(self.model.call_count / 10, _FEW_SPLIT)
+        return bool(split <= MOST_SPLIT and (is_wide or self.rows.matrix.nnz > self._most_terms))
 
     def _leaf(self, multipliers: Floats, assumed: list[Branch]) -> Leaf:
         def whole(value: float) -> int:
