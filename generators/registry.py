@@ -31,10 +31,11 @@ LOCATIONS = {
     "figure-2": "generators.recovery.embedding:FIGURE_2",
     "greedy-trap": "generators.worst_cases.greedy_trap:GREEDY_TRAP",
     "first-fit-trap": "generators.worst_cases.first_fit_trap:FIRST_FIT_TRAP",
+    "needs-3L": "generators.worst_cases.needs_3l:NEEDS_3L",
     "records": "generators.records:RECORDS",
 }
 # Their instances are made to be bad for an algorithm, so they belong in no mean.
-WITNESS_FAMILIES = ("figure-2", "greedy-trap", "first-fit-trap", "records")
+WITNESS_FAMILIES = ("figure-2", "greedy-trap", "first-fit-trap", "needs-3L", "records")
 
 
 def find_family(name: str) -> Family:

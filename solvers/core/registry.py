@@ -26,10 +26,12 @@ MODULES = {
     "ilp": "solvers.exact.ilp",
     "cpsat": "solvers.exact.engines.cpsat",
     "exact": "solvers.exact.portfolio",
+    "shannon-coloring": "solvers.later.shannon_coloring",
+    "pack-shannon": "solvers.later.pack_shannon",
 }
 
 # The solvers that run another one that gives bounds.
-_BUILT_ON = dict.fromkeys(("pack-greedy", "local-search", "exact"), "ring-packing")
+_BUILT_ON = dict.fromkeys(("pack-greedy", "pack-shannon", "local-search", "exact"), "ring-packing")
 
 
 def own_code(label: str) -> set[str]:

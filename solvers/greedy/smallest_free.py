@@ -8,7 +8,7 @@ from solvers.model.arrays import Ints
 from solvers.model.compiled import kernel
 from solvers.model.routing import Routing
 
-_WORD = 64
+WORD = 64
 
 
 def smallest_free_colors(routing: Routing, order: Ints, palette: int | None = None) -> Ints:
@@ -19,9 +19,9 @@ def smallest_free_colors(routing: Routing, order: Ints, palette: int | None = No
     # Gathered up front, the kernel reads them in sequence and misses the cache far less.
     edges, colors = routing.edges.take(order), np.full(routing.legs.call_count, REJECTED)
     limit = len(order) if palette is None else min(palette, len(order))
-    words = min(2 * routing.load, limit) // _WORD + 1
+    words = min(2 * routing.load, limit) // WORD + 1
     while True:
-        _refuse_unless_it_fits(routing.edge_count, words)
+        refuse_unless_it_fits(routing.edge_count, words)
         colors[order], fitted = _color(
             edges.offsets, edges.values, routing.edge_count, words, limit
         )
@@ -30,11 +30,12 @@ def smallest_free_colors(routing: Routing, order: Ints, palette: int | None = No
         words *= 2
 
 
-def _refuse_unless_it_fits(edge_count: int, words: int) -> None:
-    needed = edge_count * words * _WORD // 8
+def refuse_unless_it_fits(edge_count: int, words: int) -> None:
+    """Raises TooLargeError unless memory can hold so many words of colours for each edge."""
+    needed = edge_count * words * WORD // 8
     if needed > 2**26 and needed > psutil.virtual_memory().available:
         raise TooLargeError(
-            f"room for {words * _WORD:,} colours on {edge_count:,} edges takes "
+            f"room for {words * WORD:,} colours on {edge_count:,} edges takes "
             f"{needed / 2**30:.1f} GB, more than is free; use fewer calls or a larger machine"
         )
 
@@ -61,11 +62,11 @@ def _color(
         bit = 0
         while word < words and blocked >> bit & 1:
             bit += 1
-        if word * _WORD + bit >= limit:
+        if word * WORD + bit >= limit:
             continue
         if word == words:
             return colors, False
-        colors[call] = word * _WORD + bit
+        colors[call] = word * WORD + bit
         for edge in path:
             taken[edge, word] |= 1 << bit
             while first_open[edge] < words and taken[edge, first_open[edge]] == -1:

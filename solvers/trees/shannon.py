@@ -22,15 +22,23 @@ def color_by_shannon(tree: TreePaths) -> Ints:
             continue
         # A path that ends here gets a vertex of its own.
         edges = [(~call if a == HERE else a, ~call if b == HERE else b) for call, a, b in visits]
-        local = dict(zip((call for call, _, _ in visits), color_edges(edges, palette), strict=True))
-        renamed = {color: colors[call] for call, color in local.items() if colors[call] >= 0}
-        taken = set(renamed.values())
-        unused = (color for color in count() if color not in taken)
-        for call, color in local.items():
-            if color not in renamed:
-                renamed[color] = next(unused)
-            colors[call] = renamed[color]
+        calls = [call for call, _, _ in visits]
+        extended = extend_edge_coloring(edges, [colors[call] for call in calls], palette)
+        for call, color in zip(calls, extended, strict=True):
+            colors[call] = color
     return ints(colors)
+
+
+def extend_edge_coloring(edges: list[Edge], given: list[int], palette: int) -> list[int]:
+    """`color_edges`, renamed to agree with `given`: distinct colours at one vertex, and else -1."""
+    local = color_edges(edges, palette)
+    renamed = {color: old for color, old in zip(local, given, strict=True) if old >= 0}
+    taken = set(renamed.values())
+    unused = (color for color in count() if color not in taken)
+    for color in local:
+        if color not in renamed:
+            renamed[color] = next(unused)
+    return [renamed[color] for color in local]
 
 
 def color_edges(edges: list[Edge], palette: int) -> list[int]:
@@ -46,6 +54,7 @@ class _EdgeColoring:
         self.colors = [-1] * len(edges)
         self._edges, self._palette = edges, palette
         self._at: dict[int, dict[int, int]] = defaultdict(dict)  # vertex -> colour -> edge
+        self._used: dict[int, int] = defaultdict(int)  # vertex -> a bit per colour
 
     def insert(self, xy: int) -> None:
         x, y = self._edges[xy]
@@ -67,8 +76,9 @@ class _EdgeColoring:
         return self._paint(xy, alpha)
 
     def _missing(self, *vertices: int) -> int:
-        first, last = self._at[vertices[0]], self._at[vertices[-1]]
-        return next((c for c in range(self._palette) if c not in first and c not in last), -1)
+        used = self._used[vertices[0]] | self._used[vertices[-1]]
+        color = (~used & (used + 1)).bit_length() - 1
+        return color if color < self._palette else -1
 
     def _other_end(self, edge: int, vertex: int) -> int:
         return sum(self._edges[edge]) - vertex
@@ -89,8 +99,10 @@ class _EdgeColoring:
     def _erase(self, edge: int) -> None:
         for vertex in self._edges[edge]:
             del self._at[vertex][self.colors[edge]]
+            self._used[vertex] ^= 1 << self.colors[edge]
 
     def _paint(self, edge: int, color: int) -> None:
         self.colors[edge] = color
         for vertex in self._edges[edge]:
             self._at[vertex][color] = edge
+            self._used[vertex] |= 1 << color

@@ -18,9 +18,9 @@ def fast_greedy_coloring(routing: Routing) -> Answer:
     return Answer(routing, smallest_free_colors(routing, reach_order(routing)))
 
 
-def colors_guarantee(request: Request, basis: Basis = Basis.LOAD) -> Guarantee:
-    """4 or 8 times the load that `basis` names."""
-    factor = Fraction(8 if request.instance.bidirected else 4)
+def colors_guarantee(request: Request, basis: Basis = Basis.LOAD, undirected: int = 4) -> Guarantee:
+    """So many times the load that `basis` names, and twice that if bidirected."""
+    factor = Fraction(2 * undirected if request.instance.bidirected else undirected)
     label = f"{factor}L" if basis is Basis.LOAD else f"{factor}L*"
     return Guarantee(label, factor, (Inequality(basis, factor),))
 

@@ -1,0 +1,1 @@
+"""Algorithms for results published after the report."""
