@@ -13,7 +13,8 @@ from tests.support.instances import DIRECTIONS, solved
 
 # What docs/findings.md reports. A new record may only be worse for its algorithm.
 VALUES = {
-    "cut-one-link-medp-bidirected": "13/5",
+    "cut-one-link-medp-bidirected": "3",
+    "cut-one-link-medp-no-fallback-bidirected": "7/2",
     "cut-one-link-medp-undirected": "3",
     "cut-one-link-pc-bidirected": "7/2",
     "cut-one-link-pc-undirected": "3",
@@ -21,10 +22,11 @@ VALUES = {
     "greedy-coloring-undirected": "31/8",
     "greedy-selection-bidirected": "8",
     "greedy-selection-undirected": "4",
-    "pack-greedy-bidirected": "2",
-    "pack-greedy-undirected": "2",
+    "pack-greedy-bidirected": "4",
+    "pack-greedy-undirected": "7/2",
     "pack-greedy-worst-ring-bidirected": "2",
     "pack-greedy-worst-ring-undirected": "2",
+    "pack-shannon-undirected": "3",
     "recoverable-bidirected": "5/13",
     "recoverable-undirected": "1/3",
     "two-phase-bidirected": "8",
@@ -111,3 +113,38 @@ def test_the_trap_costs_4l_minus_1_or_7l_minus_2_colors(direction, load):
 def test_the_trap_needs_an_even_load():
     with pytest.raises(InputError, match="even number"):
         generate("greedy-trap", load=3)
+
+
+@pytest.mark.parametrize(
+    ("name", "problem", "solver", "colors"),
+    [
+        ("greedy-coloring-bidirected", "pcwpp", "shannon-coloring", 12),
+        ("pack-greedy-bidirected", "pc", "pack-shannon", 8),
+        ("pack-greedy-bidirected", "pc", "pack-greedy[packing=worst-ring]", 8),
+        ("pack-greedy-undirected", "pc", "pack-greedy[packing=worst-ring]", 7),
+    ],
+)
+def test_some_records_are_witnesses_for_a_second_solver(name, problem, solver, colors):
+    solution = solved(generate("records", name=name), problem, solver)
+    assert (solution.objective, solution.load) == (colors, 2)
+
+
+@pytest.mark.parametrize(
+    "name", ["pack-greedy-undirected", "pack-greedy-bidirected", "pack-shannon-undirected"]
+)
+def test_the_packing_records_depend_on_the_order_of_the_calls(name):
+    record = generate("records", name=name)
+    backwards = Instance(record.network, list(record.calls)[::-1], record.direction)
+    solver = record.meta["solver"]
+    assert solved(backwards, "pc", solver).objective < solved(record, "pc", solver).objective
+
+
+@pytest.mark.parametrize(("name", "kept"), [("medp", 4), ("medp-no-fallback", 3)])
+def test_the_odd_cycles_owe_their_ratio_to_our_rounding(name, kept):
+    record = generate("records", name=f"cut-one-link-{name}-bidirected")
+    # With one wavelength each, all calls are served, and show their routes in the cut network.
+    roomy = Instance(record.network, record.calls, "bidirected", wavelengths=len(record.calls))
+    paths = [call.path for call in solved(roomy, "medp", "cut-one-link").calls]
+    cut = Instance(record.network, [Call(p[0], p[-1], path=p) for p in paths], "bidirected")
+    assert (len(paths), solved(cut, "medpwpp").objective) == (2 * kept + 1, kept)
+    assert solved(record, "medp", record.meta["solver"]).objective == kept - 1
