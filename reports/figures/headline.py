@@ -35,7 +35,7 @@ class _Headline(Chart):
         """A row of panels for each unit: the colourings, then the selections."""
         kinds = [[each for each in self.found if bool(each.unit) == has] for has in (True, False)]
         kinds = [kind for kind in kinds if kind]
-        names = [list(dict.fromkeys((e.problem, e.solver) for e in kind)) for kind in kinds]
+        names = [list(dict.fromkeys((e.problem, e.name) for e in kind)) for kind in kinds]
         directions = [direction for direction, _ in by_direction(self.data)]
         heights = [_ROW * len(rows) + 0.1 for rows in names]
         height = 0.28 + sum(heights) + _AXIS * len(kinds) + 0.45
@@ -49,9 +49,9 @@ class _Headline(Chart):
         for panels, kind, rows in zip(grid, kinds, names, strict=True):
             for axes, direction in zip(panels, directions, strict=True):
                 for each in (each for each in kind if each.direction == direction):
-                    _draw(axes, each, rows.index((each.problem, each.solver)), styles, top)
+                    _draw(axes, each, rows.index((each.problem, each.name)), styles, top)
                     if not self.population:
-                        _name_population(axes, each, rows.index((each.problem, each.solver)))
+                        _name_population(axes, each, rows.index((each.problem, each.name)))
                 _scale(axes, top, [": ".join(row) for row in rows], axes is panels[0])
                 axes.set_xlabel(
                     "colours / load" if kind[0].unit else "optimum / served", labelpad=2
@@ -75,6 +75,8 @@ class _Headline(Chart):
             handles=handles, ncols=6, frameon=False, handletextpad=0.2, columnspacing=1.2, **place
         )
         text = self.population and f"Dots and means are over {self.population}."
+        if any(each.is_later for each in self.found):
+            text += " Later: not in the report."
         figure.text(0.5, 0.07 / height, text, ha="center", size=8, color=GREY)
 
 
@@ -84,14 +86,15 @@ def headline_charts(results: pd.DataFrame) -> Iterator[Chart]:
     if found:
         parts = [
             pd.concat([each.rows, each.witnesses])[[*_COLUMNS, "low", "high"]].assign(
-                unit=each.unit or "ratio", bound=_bound(each)
+                unit=each.unit or "ratio", bound=_bound(each), later=each.is_later
             )
             for each in found
         ]
+        later = ", and later ones," * any(each.is_later for each in found)
         yield _Headline(
             "headline",
             "headline",
-            "The report's algorithms under their bounds",
+            f"The report's algorithms{later} under their bounds",
             "Each value is in the unit of its bound. A witness is an instance made to be bad.",
             pd.concat(parts, ignore_index=True),
             lambda panel: None,

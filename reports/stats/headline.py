@@ -1,4 +1,4 @@
-"""The main result: the report's algorithms beside their bounds, in each bound's own unit.
+"""The main result: the report's algorithms and two later ones, in the units of their bounds.
 
 The terminal, the page and the first figure all take their numbers from `measurements`.
 """
@@ -12,10 +12,15 @@ from reports.rows import WITNESSES
 from reports.stats.ordering import by_direction
 from reports.stats.populations import main_population
 
-# By problem: the unit of the bounds, the column that counts it, and the report's algorithms.
+_LATER = ("shannon-coloring", "pack-shannon")
+# By problem: the unit of the bounds, the column that counts it, and the algorithms.
 _ALGORITHMS = {
-    "pcwpp": ("L", "load", ["greedy-coloring"]),
-    "pc": ("L*", "optimal_load", ["pack-greedy", "cut-one-link", "cut-one-link[fallback=none]"]),
+    "pcwpp": ("L", "load", ["greedy-coloring", "shannon-coloring"]),
+    "pc": (
+        "L*",
+        "optimal_load",
+        ["pack-greedy", "cut-one-link", "cut-one-link[fallback=none]", "pack-shannon"],
+    ),
     "medp": ("", "", ["cut-one-link"]),
     "medpwpp": ("", "", ["greedy-selection"]),
     "mwedpwpp": ("", "", ["two-phase"]),
@@ -33,6 +38,16 @@ class Measurement(NamedTuple):
     rows: pd.DataFrame
     witnesses: pd.DataFrame
     tried: pd.DataFrame
+
+    @property
+    def is_later(self) -> bool:
+        """Is the algorithm later than the report?"""
+        return self.solver in _LATER
+
+    @property
+    def name(self) -> str:
+        """The solver's, marked if it is not the report's."""
+        return self.solver + " (later)" * self.is_later
 
     @property
     def bound(self) -> str:

@@ -4,6 +4,7 @@ from reports.figures.headline import headline_charts
 from reports.figures.palette import styles_for
 from reports.figures.style import themed
 from reports.tables.headline import headline_table
+from reports.tables.paired import paired_table
 from tests.support.results import failed, results, row
 
 COLORING = {"problem": "pcwpp", "solver": "greedy-coloring", "guarantee": "4L", "load": 4}
@@ -58,3 +59,16 @@ def test_an_open_optimum_gives_an_interval(tmp_path):
 def test_witnesses_alone_make_no_headline(tmp_path):
     table = results(tmp_path, row(population="witnesses", **COLORING))
     assert (headline_table(table).rows, list(headline_charts(table))) == ([], [])
+
+
+def test_later_algorithms_are_marked_and_paired_with_the_reports(tmp_path):
+    later = COLORING | {"solver": "shannon-coloring", "guarantee": "3L"}
+    table = results(tmp_path, row(objective=4, **COLORING), row(objective=8, **later))
+    headline, (chart,) = headline_table(table), headline_charts(table)
+    assert [line[1] for line in headline.rows] == ["greedy-coloring", "shannon-coloring (later)"]
+    assert "later: not in the report" in " ".join(headline.note.split())
+    with themed():
+        (axes,) = chart.figure(styles_for(table.solver, [])).axes
+    assert ["(later)" in label.get_text() for label in axes.get_yticklabels()] == [False, True]
+    (line,) = paired_table(table).rows
+    assert (line[0], line[8], line[-1]) == ("shannon-coloring", "0.500", "greedy-coloring")
