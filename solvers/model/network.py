@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     import networkx as nx
 
 NodeName = str | int | float
+_PAIR_TYPES = (tuple, list, np.ndarray)
 
 
 def clean_name(name: str) -> str:
@@ -198,6 +199,6 @@ class Network:
 
 def node_pair(link: object) -> Sequence[object]:
     """`link`, once it is known to be two things."""
-    if not isinstance(link, list | tuple | np.ndarray) or len(link) != 2:
+    if not isinstance(link, _PAIR_TYPES) or len(link) != 2:
         raise InputError(f'{shown(link)} is not a link; write two nodes, like ["a", "b"]')
     return tuple(link)

@@ -8,7 +8,7 @@ import numpy as np
 from solvers.core.contract import Answer, Bound, Request, Solver
 from solvers.core.guarantee import RATIO_ONE
 from solvers.model import Instance, Problem
-from solvers.model.arrays import Ints, ints, offsets_of
+from solvers.model.arrays import Ints, Ragged, ints, offsets_of
 from solvers.model.parameters import Parameter
 from solvers.model.routing import Routing
 from solvers.paper.packing.ring import Ring, route_ring
@@ -32,19 +32,27 @@ def ring_packing(instance: Instance, each_ring: bool = False) -> Answer:
     load = int(floors.max())
 
     if each_ring:
+        # Small rings often have the same legs, and then the same answer.
+        arcs = legs.entry * legs.size + legs.exit
+        by_arc = np.argsort(arcs, kind="stable")
+        members = Ragged.grouped(legs.block[by_arc], by_arc, len(floors))
+        answers: dict[tuple[int, bytes], tuple[Ints, int]] = {}
         for block in np.flatnonzero(block_loads > floors).tolist():
-            sides[legs.of_block[block]], own = _route_block(instance, block, int(floors[block]))
-            load = max(load, own)
+            own = members[block]
+            key = (int(instance.network.block_sizes[block]), arcs[own].tobytes())
+            if key not in answers:
+                answers[key] = _route_legs(instance, own, int(floors[block]))
+            sides[own], load = answers[key][0], max(load, answers[key][1])
     else:
         routed: dict[int, tuple[Ints, int]] = {}
         for block in np.argsort(-block_loads, kind="stable").tolist():
             if block_loads[block] <= load:
                 break
-            routed[block] = _route_block(instance, block, load)
+            routed[block] = _route_legs(instance, legs.of_block[block], load)
             load = routed[block][1]
         for block, (block_sides, block_limit) in routed.items():
             if block_limit < load:  # a later ring raised the load, which allows shorter routes here
-                block_sides, _ = _route_block(instance, block, load)
+                block_sides, _ = _route_legs(instance, legs.of_block[block], load)
             sides[legs.of_block[block]] = block_sides
     return Answer.uncolored(instance.routing(sides), Bound(Fraction(load), "ring-packing"))
 
@@ -62,9 +70,10 @@ def _unavoidable_loads(shortest: Routing) -> Ints:
     return ints(np.maximum(mean, -(-np.maximum.reduceat(ends, firsts) // 2)))
 
 
-def _route_block(instance: Instance, block: int, limit: int) -> tuple[Ints, int]:
-    legs, size = instance.legs, int(instance.network.block_sizes[block])
-    members = legs.of_block[block]
+def _route_legs(instance: Instance, members: Ints, limit: int) -> tuple[Ints, int]:
+    """The sides of all the legs of one ring, and its load."""
+    legs = instance.legs
+    size = int(instance.network.block_sizes[legs.block[members[0]]])
     starts = legs.entry[members]
     codes = starts * size + (legs.exit[members] - starts) % size
     arcs, arc_of, counts = np.unique(codes, return_inverse=True, return_counts=True)
