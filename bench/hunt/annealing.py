@@ -8,6 +8,7 @@ from random import Random
 from typing import Self
 
 from bench.core.tasks import SOLVING
+from bench.hunt.batch import COPIES, ROUNDS, Batch, suits_batches
 from bench.hunt.candidate import Candidate
 from bench.hunt.goal import HuntGoal
 from bench.hunt.kernels import MOST_BITS
@@ -17,10 +18,12 @@ from bench.judging.measures import Measure
 from bench.workers.execution import failure_of, loaded_adapter
 from solvers.core.contract import TooLargeError
 
+_STEPS_PER_BATCH = 24
+
 
 @dataclass(frozen=True)
 class CandidateAnnealing:
-    """An annealing run that calls the solver on every candidate."""
+    """An annealing run of `length` steps. If `batched`, some steps are a whole Batch."""
 
     goal: HuntGoal
     candidate: Candidate
@@ -30,6 +33,7 @@ class CandidateAnnealing:
     length: int
     random: Random
     done: int = 0
+    batched: bool = False
 
     @classmethod
     def fresh(cls, goal: HuntGoal, start: Candidate | None, random: Random, age: int) -> Self:
@@ -51,19 +55,33 @@ class CandidateAnnealing:
                 most_links=max(sizes.most_links, len(start.links) + 9),
                 most_load=max(sizes.most_load, start.load()),
             )
-        return cls(goal, start, sizes, floor, temperature, length, Random(random.random()))
+        if batched := suits_batches(goal, sizes):
+            length //= 8
+        own = Random(random.random())
+        return cls(goal, start, sizes, floor, temperature, length, own, batched=batched)
 
     def advance(self, seconds: float, announce: Callable[[str], None]) -> TimeSlice:
         """Go on for about `seconds`."""
         current = candidate = self.candidate
-        best, score, done = None, None, self.done
+        best, score, done, evaluations = None, None, self.done, 0
         try:
             loaded_adapter(self.goal.solver)  # before the clock starts
             announce(SOLVING)
             deadline = time.monotonic() + seconds
             while score is None or (done < self.length and time.monotonic() < deadline):
                 if score is not None:
-                    candidate, done = mutated(current, self.sizes, self.random), done + 1
+                    done += 1
+                    if self._is_batch(done, current):
+                        batch = Batch(self.goal, current, self.sizes, self.floor)
+                        seed = self.random.getrandbits(31)
+                        worst, candidate = batch.annealed(self._cooled(done), seed)
+                        evaluations += COPIES * ROUNDS
+                        # A value counts only from the solver on that instance alone, verified.
+                        find = Find(self.goal.estimate(worst, self.floor, 0).badness, worst)
+                        best = find if find.beats(best) else best
+                    else:
+                        candidate = mutated(current, self.sizes, self.random)
+                        evaluations += 1
                 try:
                     estimate = self.goal.estimate(candidate, self.floor, done)
                 except TooLargeError:
@@ -76,12 +94,18 @@ class CandidateAnnealing:
         except (Exception, SystemExit) as error:
             failed = failure_of(error)
             reason = f"{failed.status}: {failed.message}"
-            return TimeSlice(self, best, done - self.done, reason, candidate)
-        return TimeSlice(replace(self, candidate=current, done=done), best, done - self.done)
+            return TimeSlice(self, best, evaluations, reason, candidate)
+        return TimeSlice(replace(self, candidate=current, done=done), best, evaluations)
+
+    def _is_batch(self, done: int, current: Candidate) -> bool:
+        is_due = self.batched and done % _STEPS_PER_BATCH == 0
+        return is_due and len(list(current.blocks())) <= MOST_BITS
+
+    def _cooled(self, done: int) -> float:
+        return self.temperature * math.pow(0.2, done / self.length)
 
     def _tolerance(self, done: int) -> float:
-        cooled = self.temperature * math.pow(0.2, done / self.length)
-        return cooled * math.log(1 - self.random.random())
+        return self._cooled(done) * math.log(1 - self.random.random())
 
 
 def _sizes(goal: HuntGoal, random: Random) -> tuple[SizeLimits, int]:

@@ -16,17 +16,3 @@ def conflict_masks(paths: Sequence[Iterable[Hashable]]) -> list[int]:
             mask |= users[edge]
         masks.append(mask & ~(1 << index))
     return masks
-
-
-def color_count(masks: list[int]) -> int:
-    """The colours that DSATUR takes: never too few, and exact up to two."""
-    seen, waiting, used = [0] * len(masks), set(range(len(masks))), 0
-    while waiting:
-        path = max(waiting, key=lambda other: (seen[other].bit_count(), masks[other].bit_count()))
-        waiting.remove(path)
-        color = ~seen[path] & (seen[path] + 1)
-        used |= color
-        for other in waiting:
-            if masks[path] >> other & 1:
-                seen[other] |= color
-    return used.bit_count()

@@ -9,8 +9,9 @@ import numpy as np
 
 from bench.adapters.adapter import SolverAdapter
 from bench.hunt.candidate import Candidate
-from bench.hunt.estimates import color_count, conflict_masks
-from bench.hunt.kernels import heaviest_independent
+from bench.hunt.estimates import conflict_masks
+from bench.hunt.kernels import color_counts, heaviest_independent
+from bench.hunt.scores import BASE, crowding, maximising_score, minimising_score
 from bench.judging.measures import Measure, Value, quotient
 from bench.verifier import Verified, verify
 from bench.workers.execution import loaded_adapter
@@ -24,7 +25,6 @@ from solvers.paper.recovery.contraction import rerouted
 
 SECONDS_PER_SOLVE = 5.0
 _VERIFY_EVERY = 32
-_BASE = 12.0  # of the smooth count of independent sets
 
 
 class Estimate(NamedTuple):
@@ -78,7 +78,7 @@ class HuntGoal:
         )
 
     def estimate(self, candidate: Candidate, floor: int, count: int) -> Estimate:
-        """`floor` is a size to aim at, which keeps a run from settling on tiny instances."""
+        """`floor` is that of the scores, and `count` numbers the evaluations of a run."""
         weights = [route.weight if self.problem.weighted else 1 for route in candidate.routes]
         if self.measure is Measure.RECOVERABLE:
             return self._share(candidate, weights, floor, count)
@@ -86,9 +86,8 @@ class HuntGoal:
         found, crowd = self._solve(instance, count)
         if not self.problem.maximises:
             best = self._least(candidate, found)
-            # Many calls in the top colours are a step towards one more.
-            smooth = float(found.objective) + 0.9 * (1 - 1 / crowd)
-            return Estimate(found.objective / best, math.log(smooth / max(best, floor)))
+            score = minimising_score(float(found.objective), crowd, best, floor)
+            return Estimate(found.objective / best, score)
         edges: list[Any] = candidate.edges()
         if self.problem.recovers:
             routing, cut_off = rerouted(Request(instance, self.problem))
@@ -98,15 +97,14 @@ class HuntGoal:
             ]
         if not any(weights):
             return Estimate(Fraction(1), -1.0)
-        most, smooth = heaviest_independent(ints(conflict_masks(edges)), ints(weights), _BASE)
-        below = max(float(found.objective), floor * sum(weights) / len(weights))
-        return Estimate(
-            quotient(Fraction(most), found.objective), math.log((0.8 * most + 0.2 * smooth) / below)
-        )
+        most, smooth = heaviest_independent(ints(conflict_masks(edges)), ints(weights), BASE)
+        floor_weight = floor * sum(weights) / len(weights)
+        score = maximising_score(float(found.objective), most, smooth, floor_weight)
+        return Estimate(quotient(Fraction(most), found.objective), score)
 
     def _share(self, candidate: Candidate, weights: list[int], floor: int, count: int) -> Estimate:
         most, smooth = heaviest_independent(
-            ints(conflict_masks(candidate.edges())), ints(weights), _BASE
+            ints(conflict_masks(candidate.edges())), ints(weights), BASE
         )
         kept = Fraction(most)
         # An exact solver would only find `most` again, a thousand times more slowly.
@@ -121,11 +119,10 @@ class HuntGoal:
     def _least(self, candidate: Candidate, found: Verified) -> int:
         if self.measure is Measure.COLORS_PER_LOAD:
             return found.load
-        return (
-            candidate.load()
-            if self.problem is Problem.PP
-            else color_count(conflict_masks(candidate.edges()))
-        )
+        if self.problem is Problem.PP:
+            return candidate.load()
+        masks = ints(conflict_masks(candidate.edges()))
+        return int(color_counts(masks, ints([len(masks)]))[0])
 
     def _solve(self, instance: Instance, count: int) -> tuple[Verified, float]:
         """What the solver achieves, and how crowded its top colours are, from 1 up."""
@@ -141,4 +138,4 @@ class HuntGoal:
         if not self.problem.colors_all or colors is None:
             return found, 1.0
         sizes = np.unique(colors, return_counts=True)[1][::-1]
-        return found, float(sizes @ 0.3 ** np.arange(len(sizes)))
+        return found, float(crowding(sizes))

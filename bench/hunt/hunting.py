@@ -4,12 +4,13 @@ import logging
 import time
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from random import Random
 
 from bench.core.tasks import Limits, Result
 from bench.hunt.annealing import CandidateAnnealing
 from bench.hunt.candidate import Candidate
+from bench.hunt.gadgets import joined, with_calls_multiplied, with_subtree_copied
 from bench.hunt.goal import SECONDS_PER_SOLVE, HuntGoal, Proven
 from bench.hunt.shrinking import shrink
 from bench.hunt.time_slice import Annealing, Find, TimeSlice, advance
@@ -19,6 +20,8 @@ from bench.workers.pool import WorkerSet
 
 _SECONDS_PER_SLICE = 1.0
 _RESUME_SHARE = 0.35  # of the runs, which start from their search's best and not from scratch
+_GADGET_SHARE = 0.4  # of those, which first change a whole part of it
+_MOST_GADGET_CALLS, _MOST_GADGET_LINKS = 30, 90
 
 _log = logging.getLogger(__name__)
 
@@ -43,15 +46,36 @@ class _Search:
     start: Candidate | None
     best: Find | None = None
     age: int = 0
+    starts: list[Candidate] = field(default_factory=list)  # the best, at each resumption
 
     def next_annealing(self) -> Annealing:
         goal = self.goal
         if goal.measure is Measure.RECOVERABLE and goal.is_exact and not goal.problem.weighted:
             return TreeAnnealing.fresh(goal.bidirected, self.random)
         resumes = self.best is not None and self.random.random() < _RESUME_SHARE
-        start = self.best.candidate if self.best and resumes else self.start
+        start = self._varied(self.best.candidate) if self.best and resumes else self.start
         self.age += 1
         return CandidateAnnealing.fresh(goal, start, self.random, self.age)
+
+    def _varied(self, best: Candidate) -> Candidate:
+        """A new run takes its limits from its start, so here gadgets may outgrow the old ones."""
+        random = self.random
+        self.starts.append(best)
+        if random.random() >= _GADGET_SHARE:
+            return best
+        changed = random.choice(
+            (
+                joined(best, random.choice((self.start or best, *self.starts)), random),
+                with_subtree_copied(best, random),
+                with_calls_multiplied(best, random),
+            )
+        )
+        fits = (
+            len(changed.routes) <= _MOST_GADGET_CALLS and len(changed.links) <= _MOST_GADGET_LINKS
+        )
+        # Established calls must stay disjoint.
+        is_valid = not self.goal.problem.recovers or changed.load() <= best.load()
+        return changed if fits and is_valid else best
 
 
 def hunt(

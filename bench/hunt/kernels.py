@@ -72,6 +72,38 @@ def heaviest_independent(masks: Ints, weights: Ints, base: float) -> tuple[int, 
     return best, unit * np.log(total) / np.log(base)
 
 
+@kernel
+def heaviest_of_each(masks: Ints, weights: Ints, counts: Ints, base: float) -> tuple[Ints, Floats]:
+    """`heaviest_independent` of the first `counts[i]` paths in each of equally long rows."""
+    most, smooth = np.zeros(len(counts), np.int64), np.zeros(len(counts))
+    for row in range(len(counts)):
+        start = row * (len(masks) // len(counts))
+        own = slice(start, start + counts[row])
+        most[row], smooth[row] = heaviest_independent(masks[own], weights[own], base)
+    return most, smooth
+
+
+@kernel
+def color_counts(masks: Ints, counts: Ints) -> Ints:
+    """For rows as above, the colours that DSATUR takes: never too few, and exact up to two."""
+    found = np.zeros(len(counts), np.int64)
+    for row in range(len(counts)):
+        own, count = masks[row * (len(masks) // len(counts)) :], counts[row]
+        seen, urgency, used = np.zeros(count, np.int64), np.zeros(count, np.int64), 0
+        for path in range(count):
+            urgency[path] = _bit_count(own[path])
+        for _ in range(count):
+            path = urgency.argmax()
+            color, urgency[path] = ~seen[path] & (seen[path] + 1), -1
+            used |= color
+            for other in range(count):
+                if own[path] >> other & 1 and urgency[other] >= 0 and not seen[other] & color:
+                    seen[other] |= color
+                    urgency[other] += MOST_BITS
+        found[row] = _bit_count(used)
+    return found
+
+
 @helper
 def _tree_conflicts(above: Ints, ends: Ints, bidirected: bool, arcs: Ints, masks: Ints) -> bool:
     """Fill `masks`, unless an edge has load 3. `above[v]` holds the links from v to the root."""

@@ -1,4 +1,4 @@
-"""Small random changes to a candidate. Each returns None where it does not apply."""
+"""Random changes to a candidate. Each returns None where it does not apply."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -6,11 +6,11 @@ from itertools import pairwise
 from random import Random
 from typing import TypeVar
 
+from bench.hunt.call_moves import HEAVIEST
 from bench.hunt.candidate import Candidate, Path, Route
+from bench.hunt.gadgets import with_calls_multiplied, with_subtree_copied
 
 Item = TypeVar("Item")
-
-_HEAVIEST = 1000
 
 
 @dataclass(frozen=True)
@@ -115,7 +115,7 @@ def _reweigh(candidate: Candidate, sizes: SizeLimits, random: Random) -> Candida
     old, other = candidate.routes[index].weight, random.choice(candidate.routes).weight
     weight = random.choice((old + 1, old - 1, 2 * old, old // 2, other, other + 1))
     route = candidate.routes[index]._replace(weight=weight)
-    return candidate.with_route(index, route) if 1 <= weight <= _HEAVIEST else None
+    return candidate.with_route(index, route) if 1 <= weight <= HEAVIEST else None
 
 
 def _attach_block(candidate: Candidate, sizes: SizeLimits, random: Random) -> Candidate:
@@ -210,4 +210,6 @@ _MUTATIONS: list[tuple[_Mutation, Callable[[SizeLimits], float]]] = [
     (_contract, lambda sizes: 0.8),
     (_reorder_links, lambda sizes: 0.1 if sizes.trees else 1),
     (_toggle_fault, lambda sizes: 2 * sizes.faults),
+    (lambda candidate, _, random: with_subtree_copied(candidate, random), lambda sizes: 0.5),
+    (lambda candidate, _, random: with_calls_multiplied(candidate, random), lambda sizes: 0.2),
 ]

@@ -36,11 +36,13 @@ def shrink(
         ):
             return Result(TIMEOUT, message="the optimum of the find could not be proven in time")
         candidate, best = max(finds, key=lambda find: badness(find[1].value))
+        options = list(smaller_candidates(candidate))
         # Going round in a circle spares trying the same hopeless steps after every success.
-        while failures < len(options := list(smaller_candidates(candidate))):
+        while failures < len(options):
             smaller = options[skipped % len(options)]
             if (trial := proven(smaller)) and badness(trial.value) >= badness(best.value):
                 candidate, best, failures = smaller, trial, 0
+                options = list(smaller_candidates(candidate))
             else:
                 skipped, failures = skipped + 1, failures + 1
     except (Exception, SystemExit) as error:

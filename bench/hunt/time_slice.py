@@ -23,15 +23,15 @@ class Find:
 
 
 class Annealing(Protocol):
-    """A run in progress: `done` of its `length` evaluations are made."""
+    """A run in progress: `done` of its `length` steps are made."""
 
     @property
     def done(self) -> int:
-        """The evaluations made so far."""
+        """The steps made so far."""
 
     @property
     def length(self) -> int:
-        """The evaluations at which it ends."""
+        """The steps at which it ends."""
 
     def advance(self, seconds: float, announce: Callable[[str], None]) -> "TimeSlice":
         """Where the pauses fall changes nothing in the run."""

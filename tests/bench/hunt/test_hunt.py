@@ -7,9 +7,9 @@ import pytest
 
 from bench.hunt.annealing import CandidateAnnealing
 from bench.hunt.candidate import Candidate
-from bench.hunt.estimates import color_count, conflict_masks
+from bench.hunt.estimates import conflict_masks
 from bench.hunt.goal import HuntGoal
-from bench.hunt.kernels import heaviest_independent
+from bench.hunt.kernels import color_counts, heaviest_independent
 from bench.hunt.mutations import SizeLimits, first_candidate, mutated
 from bench.hunt.shrinking import shrink
 from bench.hunt.tree_annealing import TreeAnnealing
@@ -62,7 +62,9 @@ def test_the_quick_optima_match_brute_force(seed):
     assert heaviest_independent(ints(masks), weights, 2.0)[0] == brute_force.optimum(
         instance, "mwedpwpp"
     )
-    assert color_count(masks) >= brute_force.optimum(instance, "pcwpp")
+    assert color_counts(ints(masks), ints([len(masks)]))[0] >= brute_force.optimum(
+        instance, "pcwpp"
+    )
     subsets = (s for size in range(len(masks) + 1) for s in combinations(range(len(masks)), size))
     total = sum(2 ** len(s) for s in subsets if not any(masks[a] >> b & 1 for a in s for b in s))
     assert 2 ** heaviest_independent(ints(masks), weights**0, 2.0)[1] == pytest.approx(total)
