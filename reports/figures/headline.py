@@ -35,7 +35,7 @@ class _Headline(Chart):
         """A row of panels for each unit: the colourings, then the selections."""
         kinds = [[each for each in self.found if bool(each.unit) == has] for has in (True, False)]
         kinds = [kind for kind in kinds if kind]
-        names = [list(dict.fromkeys((e.problem, e.name) for e in kind)) for kind in kinds]
+        names = [list(dict.fromkeys(_label(e) for e in kind)) for kind in kinds]
         directions = [direction for direction, _ in by_direction(self.data)]
         heights = [_ROW * len(rows) + 0.1 for rows in names]
         height = 0.28 + sum(heights) + _AXIS * len(kinds) + 0.45
@@ -49,10 +49,10 @@ class _Headline(Chart):
         for panels, kind, rows in zip(grid, kinds, names, strict=True):
             for axes, direction in zip(panels, directions, strict=True):
                 for each in (each for each in kind if each.direction == direction):
-                    _draw(axes, each, rows.index((each.problem, each.name)), styles, top)
+                    _draw(axes, each, rows.index(_label(each)), styles, top)
                     if not self.population:
-                        _name_population(axes, each, rows.index((each.problem, each.name)))
-                _scale(axes, top, [": ".join(row) for row in rows], axes is panels[0])
+                        _name_population(axes, each, rows.index(_label(each)))
+                _scale(axes, top, rows, axes is panels[0])
                 axes.set_xlabel(
                     "colours / load" if kind[0].unit else "optimum / served", labelpad=2
                 )
@@ -75,8 +75,6 @@ class _Headline(Chart):
             handles=handles, ncols=6, frameon=False, handletextpad=0.2, columnspacing=1.2, **place
         )
         text = self.population and f"Dots and means are over {self.population}."
-        if any(each.is_later for each in self.found):
-            text += " Later: not in the report."
         figure.text(0.5, 0.07 / height, text, ha="center", size=8, color=GREY)
 
 
@@ -101,6 +99,10 @@ def headline_charts(results: pd.DataFrame) -> Iterator[Chart]:
             population="" if any(failures(e.tried) for e in found) else common_population(found),
             found=found,
         )
+
+
+def _label(each: Measurement) -> str:
+    return f"{each.problem}: {each.solver}" + "\n(later than the report)" * each.is_later
 
 
 def _bound(each: Measurement) -> float:

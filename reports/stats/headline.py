@@ -45,11 +45,6 @@ class Measurement(NamedTuple):
         return self.solver in _LATER
 
     @property
-    def name(self) -> str:
-        """The solver's, marked if it is not the report's."""
-        return self.solver + " (later)" * self.is_later
-
-    @property
     def bound(self) -> str:
         """In words, such as 4L."""
         return str(self.tried.guarantee.iloc[0])

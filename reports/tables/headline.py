@@ -25,7 +25,7 @@ def headline_table(results: pd.DataFrame) -> Table:
         title, extra = f"{title} on {common}", []
     lines = [
         (
-            *(each.problem, each.name, each.direction, each.bound),
+            *(each.problem, each.solver + " (later)" * each.is_later, each.direction, each.bound),
             *_values(each),
             str(failures(each.tried)),
             *(each.population, str(len(each.rows)))[: len(extra)],
@@ -50,16 +50,16 @@ def _values(each: Measurement) -> Iterator[str]:
 
 def _note(found: list[Measurement]) -> str:
     note = (
-        "mean, worst, witness: colours per load L or least load L*, else the optimum over what is "
-        "served. A witness is made to be bad, and is in no mean. ratio: mean ratio to the optimum."
+        "mean, worst, witness: colours per load L or least load L*, else optimum / served. "
+        "A witness is made to be bad, and is in no mean. ratio: mean ratio to the optimum."
     )
     if any(each.is_later for each in found):
-        note += " later: not in the report; our method for Bian, Gu and Zhou's bound."
+        note += " later: not in the report."
     both = [each.rows for each in found if (each.problem, each.solver) == ("pc", "cut-one-link")]
     if both and len(methods := pd.concat(both).query("method != ''").method):
         note += (
-            " On pc, cut-one-link keeps a greedy tree colouring unless that is worse, here "
-            f"{(methods == 'greedy').sum():,} of {len(methods):,} times; fallback=none does not."
+            " On pc, cut-one-link keeps a greedy tree colouring unless worse "
+            f"({(methods == 'greedy').sum():,} of {len(methods):,}); fallback=none does not."
         )
     if any((e.rows.method == "worst-ring").any() for e in found if e.solver == "pack-greedy"):
         note += " These rows of pack-greedy are of packing=worst-ring."

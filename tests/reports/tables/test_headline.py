@@ -69,6 +69,6 @@ def test_later_algorithms_are_marked_and_paired_with_the_reports(tmp_path):
     assert "later: not in the report" in " ".join(headline.note.split())
     with themed():
         (axes,) = chart.figure(styles_for(table.solver, [])).axes
-    assert ["(later)" in label.get_text() for label in axes.get_yticklabels()] == [False, True]
+    assert ["later" in label.get_text() for label in axes.get_yticklabels()] == [False, True]
     (line,) = paired_table(table).rows
     assert (line[0], line[8], line[-1]) == ("shannon-coloring", "0.500", "greedy-coloring")
