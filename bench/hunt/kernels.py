@@ -93,7 +93,7 @@ def color_counts(masks: Ints, counts: Ints) -> Ints:
         for path in range(count):
             urgency[path] = _bit_count(own[path])
         for _ in range(count):
-            path = urgency.argmax()
+            path = int(urgency.argmax())
             color, urgency[path] = ~seen[path] & (seen[path] + 1), -1
             used |= color
             for other in range(count):
