@@ -26,7 +26,8 @@ def test_a_seed_gives_one_instance_that_survives_its_file(family):
     assert text == text_of(generate(family, seed=4)) == text_of(parse_instance(text))
     assert all(parameter.help for parameter in find_family(family).parameters)
     variety = {tuple(generate(family, seed=seed).calls) for seed in range(6)}
-    assert len(variety) > 1 or family in ("figure-2", "greedy-trap", "first-fit-trap")  # fixed
+    fixed = ("figure-2", "greedy-trap", "first-fit-trap", "needs-3L")
+    assert len(variety) > 1 or family in fixed
 
 
 @pytest.mark.parametrize("shape", ["chain", "star", "random", "hub"])
