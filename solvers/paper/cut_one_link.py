@@ -106,4 +106,5 @@ SOLVER = Solver(
         ),
     ],
     unsupported_reason=_unsupported_reason,
+    is_randomised=lambda options: options["cut"] == "random",
 )

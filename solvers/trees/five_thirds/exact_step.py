@@ -1,5 +1,6 @@
 """The safety net: extend a node's colouring with CP-SAT."""
 
+from solvers.model.interruptible import interruptible
 from solvers.trees.five_thirds.graph import UNCOLORED, NodeGraph
 
 
@@ -24,6 +25,6 @@ def extend_exactly(graph: NodeGraph) -> list[int]:
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = 1
     solver.parameters.catch_sigint_signal = False
-    if solver.solve(model) != cp_model.OPTIMAL:
+    if interruptible(lambda: solver.solve(model), solver.stop_search) != cp_model.OPTIMAL:
         raise RuntimeError(f"a node of load {graph.load} has no extension within the invariants")
     return [next(color for color in palette if solver.value(options[color])) for options in has]

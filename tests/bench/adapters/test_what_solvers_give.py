@@ -5,6 +5,7 @@ import sys
 
 import pytest
 
+from bench.adapters.adapter import BuiltIn
 from reports.results import read_results
 from reports.stats.repeats import by_instance
 from tests.support.runs import rows_of, suite_text
@@ -146,6 +147,11 @@ def test_seeds_repeat_randomised_solvers_only_and_count_as_one_instance(run, cli
     for row in lucky.drop_duplicates("objective").itertuples():
         shown = cli("replay", "--repeat", row.repeat, "out", row.instance, "pcwpp", "lucky").out
         assert ["objective", *[f"{row.objective:g}"] * 2] in map(str.split, shown.splitlines())
+
+
+def test_an_option_can_make_a_solver_randomised():
+    names = ("cut-one-link", "cut-one-link[cut=random]", "local-search", "two-phase")
+    assert [BuiltIn(name).is_randomised for name in names] == [False, True, True, False]
 
 
 @pytest.mark.parametrize("seeds", ["0", "-1", "1.5", "true", '"many"', "[1, 2]", "10_000_000"])

@@ -8,6 +8,7 @@ from generators import generate
 from solvers import InputError
 from solvers.core.contract import Answer, Request
 from solvers.core.solving import solution_of
+from solvers.exact.branch_and_cut.search import search_for
 from solvers.heuristics.ring_tiling import tile_ring
 from solvers.model import Problem
 from tests.support import brute_force
@@ -72,3 +73,12 @@ def test_diving_finds_solutions_where_many_calls_are_split(monkeypatch):
     instance = generate("3dm-b4", seed=2, elements=20)
     solution = solved(instance, "medp")
     assert (solution.status, solution.objective) == ("optimal", instance.known["medp"])
+
+
+def test_branch_and_cut_may_give_up_with_a_sound_bound():
+    instance = generate("random", 1, rings=100, calls=1000, shape="star", routes="random")
+    search = search_for(Request(instance, Problem.MEDPWPP))
+    bound = search.run(0, may_give_up=True)
+    solution = solved(instance, "medpwpp")
+    assert (len(search.steps), solution.status) == (1, "optimal")
+    assert solution.objective <= bound < 1.1 * solution.objective
