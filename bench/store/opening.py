@@ -87,7 +87,7 @@ def _connected(file: Path, mode: str) -> Iterator[sqlite3.Connection]:
         if error.sqlite_errorcode & 0xFF == sqlite3.SQLITE_ERROR:  # in a statement, not on the disk
             raise InputError(
                 f"{file}: {error}, in SQLite {sqlite3.sqlite_version}; "
-                "ringbench needs 3.26 or newer, and a store that it wrote itself"
+                "ringbench needs 3.34 or newer, and a store that it wrote itself"
             ) from None
         raise InputError(
             f"{file}: {error}; check the free space and the folder's rights, "
