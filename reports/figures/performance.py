@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import seaborn as sns
 from matplotlib.ticker import MaxNLocator
 
 from reports.figures.chart import Chart, Panel, named
@@ -104,8 +105,6 @@ def _profile(panel: Panel) -> None:
 
 
 def _cactus(panel: Panel) -> None:
-    import seaborn as sns  # a second, which a run without exact solvers is spared
-
     rows = panel.rows.assign(seconds=panel.rows.seconds.clip(lower=_LEAST_SECONDS))
     colors = {name: style.color for name, style in panel.styles.items()}
     markers = {name: style.marker for name, style in panel.styles.items()}

@@ -8,8 +8,8 @@ from typing import Any, Literal
 import matplotlib as mpl
 import numpy as np
 import pandas as pd
+import seaborn as sns
 from matplotlib.axes import Axes
-from matplotlib.style import library
 from matplotlib.ticker import FixedLocator, FuncFormatter, NullLocator
 from numpy.typing import NDArray
 
@@ -19,12 +19,8 @@ Which = Literal["x", "y"]
 
 GREY = "#555555"
 _THEME: dict[Any, Any] = {
-    # seaborn's look, as matplotlib ships it: importing seaborn takes a second.
-    **library["seaborn-v0_8-whitegrid"],
-    **dict.fromkeys(("font.size", "axes.labelsize", "axes.titlesize"), 9.6),
-    **dict.fromkeys(("xtick.labelsize", "ytick.labelsize", "legend.fontsize"), 8.8),
-    **dict.fromkeys(("xtick.major.pad", "ytick.major.pad"), 8.3),
-    **{"lines.linewidth": 1.2, "lines.markersize": 4.8, "xtick.bottom": False, "ytick.left": False},
+    **sns.axes_style("whitegrid"),
+    **sns.plotting_context("paper", font_scale=1.0),
     "grid.color": "#e6e6e6",
     "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
     "text.parse_math": False,  # a $ in a user's name is text

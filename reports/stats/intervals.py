@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import scipy  # which loads scipy.stats, a matter of a second, only on use
 from numpy.typing import ArrayLike
 
 _RESAMPLES = 2000
@@ -16,9 +17,9 @@ def mean_interval(values: ArrayLike) -> tuple[float, float]:
     if len(sample) < 3 or not np.isfinite(sample).all():
         return math.nan, math.nan
     if len(sample) >= _NORMAL_FROM:
-        margin = 1.96 * sample.std(ddof=1) / math.sqrt(len(sample))
+        margin = 1.96 * scipy.stats.sem(sample)
         return sample.mean() - margin, sample.mean() + margin
-    # As scipy.stats.bootstrap, whose import would take a second.
-    drawn = np.random.default_rng(0).integers(len(sample), size=(_RESAMPLES, len(sample)))
-    low, high = np.percentile(sample[drawn].mean(axis=1), (2.5, 97.5))
+    low, high = scipy.stats.bootstrap(
+        [sample], np.mean, n_resamples=_RESAMPLES, method="percentile", rng=0
+    ).confidence_interval
     return float(low), float(high)
