@@ -9,11 +9,10 @@ import signal
 import sys
 from collections.abc import Sequence
 from contextlib import suppress
-from importlib import import_module
 from types import FrameType
 
 from bench.cli.arguments import parser
-from bench.core.start_up import loading_modules
+from bench.core.start_up import load
 
 FINE, FINDING, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 
@@ -36,12 +35,11 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _dispatch(arguments: argparse.Namespace) -> int:
-    with loading_modules():
-        from solvers.core.contract import TooLargeError
-        from solvers.model import InputError
+    module = arguments.command + "_" * keyword.iskeyword(arguments.command)
+    command = load(f"bench.cli.commands.{module}")
+    from solvers.core.contract import TooLargeError
+    from solvers.model import InputError
 
-        module = arguments.command + "_" * keyword.iskeyword(arguments.command)
-        command = import_module(f"bench.cli.commands.{module}")
     try:
         code: int = command.main(arguments)
         sys.stdout.flush()

@@ -1,19 +1,18 @@
 """Importing the numerical libraries, which is most of a short command's time."""
 
 import gc
-from collections.abc import Iterator
-from contextlib import contextmanager
+import sys
+from importlib import import_module
+from types import ModuleType
 
 
-@contextmanager
-def loading_modules() -> Iterator[None]:
-    """What is imported inside lives for good, so the garbage collector need never look at it."""
-    if gc.get_freeze_count() or not gc.isenabled():
-        yield  # not the start of this process
-        return
+def load(name: str) -> ModuleType:
+    """Import a module. What it brings lives for good, so the garbage collector can pass it by."""
+    if name in sys.modules or not gc.isenabled():
+        return import_module(name)
     gc.disable()
     try:
-        yield
+        return import_module(name)
     finally:
         gc.freeze()
         gc.enable()

@@ -9,6 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from bench.core.compression import unpack
+from bench.core.start_up import load
 from bench.export.files import judged_rows, replay_command
 from bench.store import Store, reading
 from bench.store.entries import StoredRun
@@ -41,6 +42,7 @@ def write_report(
 ) -> None:
     """Write tables/, figures/ and report.html. The runs in `others` join the trend."""
     # The plotting libraries take a second to load, which a run with bad input never needs.
+    load("reports.figures")
     from reports.figures import charts_of, save_charts
     from reports.figures.palette import styles_for
     from reports.page import Run, page_text

@@ -5,12 +5,11 @@ import os
 import re
 import sys
 from contextlib import suppress
-from importlib import import_module
 from multiprocessing.connection import Connection
 
 import psutil
 
-from bench.core.start_up import loading_modules
+from bench.core.start_up import load
 
 _HELPER = re.compile(r"from multiprocessing\.(forkserver|resource_tracker) import")
 
@@ -20,8 +19,7 @@ def serve(descriptor: int) -> None:
     faulthandler.enable()
     os.set_inheritable(descriptor, False)
     connection = Connection(descriptor)
-    with loading_modules():
-        import_module("bench.workers.execution")
+    load("bench.workers.execution")
     with suppress(EOFError, ConnectionError):
         while True:
             function, job = connection.recv()

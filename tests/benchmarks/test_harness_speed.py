@@ -1,13 +1,14 @@
-"""The harness is measured in a process of its own, as `python -m bench run` less the report."""
+"""The harness is measured in a process of its own, mostly as `run` without the report."""
 
 import json
 import subprocess
 import sys
+import tempfile
 
 import pytest
 
 from tests.support.interrupting import interrupted_solve
-from tests.support.measuring import LAUNCHER, ROOT
+from tests.support.measuring import LAUNCHER, ROOT, least_seconds
 from tests.support.runs import rows_of, suite_text
 
 DRIVER = """
@@ -65,6 +66,19 @@ def test_overhead_per_task(benchmark, target, tiny, tmp_path):
     rows = rows_of(tmp_path)
     overhead = (seconds - sum(float(row["seconds"]) for row in rows)) / len(rows)
     target("share of 3 ms", overhead / 0.003, most=1)
+
+
+def test_trivial_tasks_against_the_release(benchmark, target, release, tiny, tmp_path):
+    """The whole command, report included. The first of the rounds fills Numba's cache."""
+    command = [sys.executable, "-m", "bench", "run", tiny(2000), "--out"]
+
+    def seconds(code):
+        whole_run = [*command, tempfile.mkdtemp(dir=tmp_path)]
+        return least_seconds(lambda: subprocess.run(whole_run, cwd=code, check=True), rounds=1)
+
+    rounds = benchmark.pedantic(lambda: [(seconds(ROOT), seconds(release)) for _ in range(5)])
+    now, then = map(min, zip(*rounds, strict=True))
+    target(f"{now:.1f} s over {then:.1f} s", now / then, most=0.5)
 
 
 def test_two_workers_against_one(benchmark, target, write, tmp_path):

@@ -6,25 +6,12 @@ import pytest
 
 from tests.support.measuring import ROOT
 
-RELEASE = "ceb2761"
 HUNTS = [
     ("pcwpp", "greedy-coloring"),
     ("medpwpp", "greedy-selection"),
     ("mwedpwpp", "two-phase"),
     ("pc", "pack-greedy"),
 ]
-
-
-@pytest.fixture(scope="module")
-def release(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("release")
-    archive = subprocess.run(
-        ["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=False
-    )
-    if archive.returncode:
-        pytest.skip(f"this checkout does not have the commit {RELEASE}")
-    subprocess.run(["tar", "x"], cwd=folder, input=archive.stdout, check=True)
-    return folder
 
 
 def rate(folder, problem, solver):

@@ -15,11 +15,9 @@ from bench.core.fingerprint import PROJECT_ROOT
 # As the fixture no_figures, and with less patience for a scheduler that is gone.
 WITHOUT_FIGURES = """
 import sys
-from bench.core.start_up import loading_modules
-with loading_modules():
-    from bench.cli import main
-    from bench.cli.commands import report
-report.write_report = lambda *arguments: None
+from bench.cli import main
+from bench.core.start_up import load
+load("bench.cli.commands.report").write_report = lambda *arguments: None
 if "--scheduler" in sys.argv:
     from bench.workers import cluster
     cluster._CONNECT_SECONDS = 3
