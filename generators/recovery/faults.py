@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from functools import lru_cache
 from itertools import combinations, product
 from typing import Any
 
@@ -89,6 +90,12 @@ def _clashes_by_fault(instance: Instance, ring: int) -> dict[Clashes, int]:
 
 def _fewest_losses(pattern: tuple[Clashes, ...]) -> int:
     """The calls that even the best recovery drops: a smallest vertex cover of the clashes."""
-    graph = nx.Graph([pair for clashes in pattern for pair in clashes])
-    parts = (nx.complement(graph.subgraph(part)) for part in nx.connected_components(graph))
-    return len(graph) - sum(nx.max_weight_clique(part, None)[1] for part in parts)
+    pairs = frozenset().union(*pattern)
+    parts = nx.connected_components(nx.from_edgelist(pairs))
+    return sum(_cover_size(frozenset(pair for pair in pairs if pair[0] in part)) for part in parts)
+
+
+@lru_cache(maxsize=_MOST_PATTERNS)  # patterns differ in few of their connected parts
+def _cover_size(clashes: Clashes) -> int:
+    graph = nx.from_edgelist(clashes)
+    return len(graph) - int(nx.max_weight_clique(nx.complement(graph), None)[1])

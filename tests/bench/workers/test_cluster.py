@@ -1,4 +1,4 @@
-"""Against a real scheduler and two workers, all on 127.0.0.1."""
+"""Against a real scheduler and real workers, all on 127.0.0.1."""
 
 import json
 import socket
@@ -7,6 +7,7 @@ import sys
 import time
 from contextlib import ExitStack, suppress
 from functools import partial
+from types import SimpleNamespace
 
 import psutil
 import pytest
@@ -36,7 +37,7 @@ def solve(instance, problem):
 
 
 @pytest.fixture
-def scheduler(tmp_path):
+def cluster(tmp_path):
     node = tmp_path / "node"
     node.mkdir()
     with ExitStack() as stack:
@@ -57,12 +58,6 @@ def scheduler(tmp_path):
         yield address, scheduler, partial(start, "dask_worker", address, *options)
 
 
-@pytest.fixture
-def cluster(scheduler):
-    address, process, start_worker = scheduler
-    return address, process, [start_worker(), start_worker()]
-
-
 def stalling_suite(write, tmp_path):
     write("helper.py", WASTEFUL)
     write("mine.py", STALLING.format(note=str(tmp_path / "note"), home=str(tmp_path)))
@@ -76,7 +71,8 @@ def stalled_worker(tmp_path):
 
 
 def test_a_cluster_survives_a_killed_worker_and_matches_a_local_run(cli, write, tmp_path, cluster):
-    address, scheduler, workers = cluster
+    address, scheduler, start_worker = cluster
+    workers = [start_worker(), start_worker()]
     suite = stalling_suite(write, tmp_path)
     with start_bench(tmp_path, "run", suite, "--out", "far", "--scheduler", address) as process:
         stalled = stalled_worker(tmp_path)
@@ -91,36 +87,46 @@ def test_a_cluster_survives_a_killed_worker_and_matches_a_local_run(cli, write, 
     assert not list(node.glob("tmp/ringbench-*"))
 
 
-def read_until(process, words):
-    assert any(words in line for line in process.stderr)
+def test_waiting_for_workers_is_reported_and_is_no_part_of_the_budget(
+    cli, write, cluster, monkeypatch
+):
+    """The clock jumps past the budget at the first warning, and only then does a worker start."""
+    address, _, start_worker = cluster
+    warnings = []
+
+    def warn(text, *words):
+        if not warnings:
+            start_worker()
+        warnings.append(text % words)
+
+    def clock():
+        return time.monotonic() + 1000 * bool(warnings)
+
+    monkeypatch.setattr("bench.workers.cluster._log.warning", warn)
+    monkeypatch.setattr("bench.workers.cluster.monotonic", clock)
+    monkeypatch.setattr("bench.cli.commands.run.time", SimpleNamespace(monotonic=clock))
+    suite = write("s.toml", suite_text('["greedy-coloring"]', top="budget = 500\nrepetitions = 12"))
+    ran = cli("run", suite, "--out", "out", "--scheduler", address)
+    assert (ran.code, len(rows_of("out"))) == (0, 12)
+    assert "has no workers yet" in warnings[0]
 
 
-def test_waiting_for_workers_is_reported_and_is_no_part_of_the_budget(write, tmp_path, scheduler):
-    address, _, start_worker = scheduler
-    suite = write("s.toml", suite_text('["greedy-coloring"]', top="budget = 6\nrepetitions = 12"))
-    with start_bench(tmp_path, "run", suite, "--out", "out", "--scheduler", address) as process:
-        read_until(process, "has no workers yet")
-        time.sleep(6)
-        start_worker()
-        process.communicate()
-    assert (process.returncode, len(rows_of(tmp_path / "out"))) == (0, 12)
-
-
-def test_a_worker_that_is_terminated_leaves_nothing_and_is_missed(write, tmp_path, scheduler):
-    address, _, start_worker = scheduler
+def test_a_worker_that_is_terminated_leaves_nothing_and_is_missed(write, tmp_path, cluster):
+    address, _, start_worker = cluster
     worker, suite = psutil.Process(start_worker().pid), stalling_suite(write, tmp_path)
     with start_bench(tmp_path, "run", suite, "--scheduler", address) as process:
         stalled_worker(tmp_path)
         for each in (worker, *worker.children(recursive=True)):
             with suppress(psutil.NoSuchProcess):
                 each.terminate()
-        read_until(process, "has lost all its workers")
+        assert any("has lost all its workers" in line for line in process.stderr)
     node = tmp_path / "node"
     wait_until(lambda: not [*node.glob("tmp/ringbench-*"), *node.glob("dask/**/mine.py")])
 
 
 def test_a_lost_scheduler_is_explained(write, tmp_path, cluster):
-    address, scheduler, _ = cluster
+    address, scheduler, start_worker = cluster
+    start_worker()
     suite = stalling_suite(write, tmp_path)
     with start_bench(tmp_path, "run", suite, "--scheduler", address) as process:
         stalled_worker(tmp_path)
@@ -130,8 +136,10 @@ def test_a_lost_scheduler_is_explained(write, tmp_path, cluster):
 
 
 def test_a_worker_with_other_code_gives_errors_and_no_results(cli, write, cluster, monkeypatch):
+    address, _, start_worker = cluster
+    start_worker()
     monkeypatch.setattr("bench.workers.cluster._project_code", lambda: "another version")
-    ran = cli("run", write("s.toml", suite_text()), "--out", "out", "--scheduler", cluster[0])
+    ran = cli("run", write("s.toml", suite_text()), "--out", "out", "--scheduler", address)
     assert (ran.code, {row["status"] for row in rows_of("out")}) == (1, {"error"})
     assert "other code or library versions" in ran.out
 
