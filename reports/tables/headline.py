@@ -71,9 +71,9 @@ def exact_line(results: pd.DataFrame) -> str:
     optima = optima_of(results).proof
     proven, certified = (optima != OPEN).sum(), (optima == CERTIFIED).sum()
     proved = (results.status == "optimal")[results.exact].groupby(results.solver)
-    counts = ", ".join(f"{solver} {own.sum():,}/{len(own):,}" for solver, own in proved)
+    counts = ", ".join(f"{solver} {own.sum()}/{len(own)}" for solver, own in proved)
     return (
-        f"Exact solvers: {proven:,} of {len(optima):,} optima proven, {certified:,} certified "
+        f"Exact solvers: {proven} of {len(optima)} optima proven, {certified} certified "
         f"({counts or 'none ran'})"
     )
 
@@ -84,5 +84,5 @@ def findings_line(results: pd.DataFrame) -> str:
     held, broken, open_ = (int((results.verdict == v).sum()) for v in (HOLDS, VIOLATED, UNDECIDED))
     return (
         f"Checks: {len(results)} results, {findings} findings; "
-        f"guarantees: {held:,} hold, {broken:,} violated, {open_:,} undecided"
+        f"guarantees: {held} hold, {broken} violated, {open_} undecided"
     )

@@ -23,6 +23,7 @@ def test_the_smoke_suite_fills_a_run_folder(cli, tmp_path):
     assert [line.split(":")[0] for line in lines[-3:]] == ["Exact solvers", "Checks", "Report"]
     page = (folder / "report.html").read_text("utf-8")
     assert re.findall('<details id="(\\w+)" open', page) == ["pc", "medp"]
+    assert "</span>shannon-coloring (later)" in page  # with its colour
     assert {row["problem"] for row in rows} >= set(PROBLEMS)
     assert {row["verdict"] for row in rows} == {"holds", ""}
     assert {row["proven"] for row in rows} == {"True"}
