@@ -1,6 +1,7 @@
 """Confidence intervals for means."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 import scipy  # which loads scipy.stats, a matter of a second, only on use
@@ -19,7 +20,12 @@ def mean_interval(values: ArrayLike) -> tuple[float, float]:
     if len(sample) >= _NORMAL_FROM:
         margin = 1.96 * scipy.stats.sem(sample)
         return sample.mean() - margin, sample.mean() + margin
+    return _bootstrapped(sample.tobytes())
+
+
+@lru_cache(maxsize=256)  # several figures show the same mean
+def _bootstrapped(sample: bytes) -> tuple[float, float]:
     low, high = scipy.stats.bootstrap(
-        [sample], np.mean, n_resamples=_RESAMPLES, method="percentile", rng=0
+        [np.frombuffer(sample)], np.mean, n_resamples=_RESAMPLES, method="percentile", rng=0
     ).confidence_interval
     return float(low), float(high)

@@ -68,14 +68,13 @@ class _Coloring:
         state = (self._places.offsets, self._places.values, self._taken, self._first_open)
         _toggle(*state, self.colors, first, stuck)
         self.colors[first:stuck] = -1
-        places: dict[int, list[int]] = {}
         visits = self._visits[turn // 2]
         owners = np.searchsorted(self._places.offsets, visits, "right") - 1
-        for path, place in zip(owners.tolist(), self._places.values[visits].tolist(), strict=True):
-            places.setdefault(path, []).append(place)
+        paths, firsts, counts = np.unique(owners, return_index=True, return_counts=True)
+        places = self._places.values[visits]
         # A path with one place here gets a vertex of its own.
-        edges = [(own[0], own[1] if len(own) > 1 else ~path) for path, own in places.items()]
-        paths = list(places)
+        others = np.where(counts > 1, places[firsts + counts - 1], ~paths)
+        edges = list(zip(places[firsts].tolist(), others.tolist(), strict=True))
         self.colors[paths] = extend_edge_coloring(edges, self.colors[paths].tolist(), self._palette)
         _toggle(*state, self.colors, first, end)
         return int(end)
