@@ -35,9 +35,9 @@ def fewest_colors(request: Request, start: Answer) -> Answer:
         gap.try_greedy(30)
         gap.raise_by_cliques(most_steps=2)
         gap.search.run(gap.bound, patience=3)
-        gap.raise_by_cliques()
         fractional = None
         for effort in (2**turn for turn in count()):
+            gap.raise_by_cliques(effort)
             gap.try_tiling(8 * effort)
             gap.try_greedy(30 * effort)
             gap.search.run(gap.bound, patience=10 * effort)
@@ -45,8 +45,6 @@ def fewest_colors(request: Request, start: Answer) -> Answer:
                 break
             fractional = fractional or fractional_bounds(request, gap.search.best, gap.bound)
             gap.raise_to(islice(fractional, 40 * effort), "fractional")
-            if effort > 1:
-                gap.raise_by_cliques()
             gap.try_cpsat(effort)
     return gap.answer
 
@@ -74,8 +72,8 @@ class _Gap:
                 self._bound = Bound(Fraction(bound), source)
                 self._request.report(self.answer)
 
-    def raise_by_cliques(self, most_steps: int | None = None) -> None:
-        cliques = growing_cliques(self._space, self.search.pressure)
+    def raise_by_cliques(self, effort: int = 0, most_steps: int | None = None) -> None:
+        cliques = growing_cliques(self._space, self.search.pressure, effort)
         self.raise_to(map(len, islice(cliques, most_steps)), "clique")
 
     def try_greedy(self, rounds: int) -> None:

@@ -102,7 +102,7 @@ def _lower_bounds(request: Request, value: int) -> Iterator[Certificate]:
     # The calls that a search finds hard to colour are the likeliest members of a clique.
     search, known = ColorSearch(space, fast_greedy_coloring(routing)), routing.load
     search.run(value - 1, patience=1)
-    for clique in growing_cliques(space, search.pressure):
+    for clique in growing_cliques(space, search.pressure, effort=4):
         known = max(known, len(clique))
         yield Certificate(Fraction(len(clique)), [{"clique": clique.tolist()}], [_leaf([[0, 1]])])
     for bound, prices, inside in fractional_prices(request, search.best, known):

@@ -32,9 +32,9 @@ from tests.support.instances import (
 CROWDED = instances(calls=9, blocks=4, sizes=(2, 2, 3, 4, 5, 6))
 
 
-def cliques(instance, problem):
+def cliques(instance, problem, effort=3):
     space = SearchSpace.within_budget(Request(instance, Problem(problem)))
-    return list(growing_cliques(space, np.ones(len(instance.calls), np.int64)))
+    return list(growing_cliques(space, np.ones(len(instance.calls), np.int64), effort))
 
 
 def fractional(instance, problem):
@@ -61,6 +61,12 @@ def test_clique_and_fractional_bounds_never_pass_the_optimum(problem, instance):
 def test_a_cliques_paths_intersect_pairwise(instance):
     edges = [path_edges(instance, call.path) for call in instance.calls]
     assert all(edges[a] & edges[b] for a, b in combinations(cliques(instance, "pcwpp")[-1], 2))
+
+
+def test_the_walk_finds_a_clique_that_the_crossings_miss():
+    instance = generate("random", 509, rings=100, calls=1000, routes="random")
+    without, walked = (max(map(len, cliques(instance, "pcwpp", effort))) for effort in (0, 2))
+    assert without < walked == 442
 
 
 @pytest.mark.parametrize("problem", SELECTIONS)
