@@ -105,9 +105,11 @@ def test_search_and_shrinking_reach_the_tight_ratio_4_with_five_calls():
 
 def test_the_compiled_search_reaches_five_thirteenths():
     chains = (TreeAnnealing.fresh(True, Random(seed)) for seed in range(40))
-    finds = (finished(annealing).best for annealing in chains if len(annealing.ends) == 26)
-    best = next(find for find in finds if -find.badness <= Fraction(5, 13))
-    hunted = goal("or", "exact", True, "recoverable")
+    finds = [finished(annealing).best for annealing in chains if len(annealing.ends) == 26]
+    best, hunted = (
+        max(finds, key=lambda find: find.badness),
+        goal("or", "exact", True, "recoverable"),
+    )
     assert hunted.prove(hunted.instance(best.candidate)).value == -best.badness == Fraction(5, 13)
 
 

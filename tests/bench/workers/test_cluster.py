@@ -1,6 +1,7 @@
 """Against a real scheduler and real workers, all on 127.0.0.1."""
 
 import json
+import logging
 import socket
 import subprocess
 import sys
@@ -92,15 +93,15 @@ def test_waiting_for_workers_is_reported_and_is_no_part_of_the_budget(
 ):
     """The clock jumps past the budget at the first warning, and only then does a worker start."""
     address, _, start_worker = cluster
-    warnings = []
+    workers, real_warning = [], logging.getLogger("bench.workers.cluster").warning
 
-    def warn(text, *words):
-        if not warnings:
-            start_worker()
-        warnings.append(text % words)
+    def warn(*words):
+        real_warning(*words)
+        if not workers:
+            workers.append(start_worker())
 
     def clock():
-        return time.monotonic() + 1000 * bool(warnings)
+        return time.monotonic() + 1000 * len(workers)
 
     monkeypatch.setattr("bench.workers.cluster._log.warning", warn)
     monkeypatch.setattr("bench.workers.cluster.monotonic", clock)
@@ -108,7 +109,7 @@ def test_waiting_for_workers_is_reported_and_is_no_part_of_the_budget(
     suite = write("s.toml", suite_text('["greedy-coloring"]', top="budget = 500\nrepetitions = 12"))
     ran = cli("run", suite, "--out", "out", "--scheduler", address)
     assert (ran.code, len(rows_of("out"))) == (0, 12)
-    assert "has no workers yet" in warnings[0]
+    assert "has no workers yet" in ran.err
 
 
 def test_a_worker_that_is_terminated_leaves_nothing_and_is_missed(write, tmp_path, cluster):
