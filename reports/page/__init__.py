@@ -54,10 +54,12 @@ def page_text(
 ) -> str:
     """The whole page, with the pictures from the folder `figures` embedded."""
 
-    with ThreadPoolExecutor() as threads:  # compressing lets other threads run
-        plotly = threads.submit(embedded_plotly if results.solver.nunique() > 1 else str)
-        files = (figures / f"{chart.name}.png" for chart in charts)
-        pictures = list(zip(charts, threads.map(embedded_picture, files), strict=True))
+    def pictures(problem: str) -> list[tuple[Chart, str]]:
+        own = [chart for chart in charts if chart.problem == problem]
+        files = (figures / f"{chart.name}.png" for chart in own)
+        with ThreadPoolExecutor() as threads:  # compressing lets other threads run
+            return list(zip(own, threads.map(embedded_picture, files), strict=True))
+
     findings = results[results.finding != ""]
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
@@ -81,12 +83,12 @@ def page_text(
         problems=list(by_problem(results)),
         overview_table=overview_table,
         algorithm_table=algorithm_table,
-        pictures_of=lambda problem: [pair for pair in pictures if pair[0].problem == problem],
+        pictures_of=pictures,
         worst_cases=partial(_worst_cases, run),
         suite_text=json.dumps(run.suite, indent=1, ensure_ascii=False),
         data=table_data(results),
         settings={"folder": run.folder, "witnesses": WITNESSES, "tQuantiles": t_quantiles()},
-        plotly=plotly.result(),
+        plotly=embedded_plotly() if results.solver.nunique() > 1 else "",
         cut_down=cut_down_remark(results),
     )
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import maximum_bipartite_matching
 
@@ -75,7 +76,7 @@ def _nearby(conflicts: Bools, clique: Bools, random: Generator) -> Bools:
     return _greedy(conflicts, priority)
 
 
-def _greedy(conflicts: Bools, priority: Ints) -> Bools:
+def _greedy(conflicts: Bools, priority: NDArray[np.number]) -> Bools:
     clique, candidates = np.zeros(len(conflicts), bool), np.ones(len(conflicts), bool)
     for call in np.argsort(-priority, kind="stable").tolist():
         if candidates[call]:
