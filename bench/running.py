@@ -113,16 +113,16 @@ def _solve(store: Store, run: int, pool: Pool, deadline: float, advice: str) -> 
 
 
 def _runnable(tasks: Iterable[Task], store: Store) -> Iterator[Task]:
-    """Add its pickle to each task of a function. The tasks of one solver share a single copy."""
-    specs = {}
+    """Add its pickle to each task of a function. The tasks of one function share a single copy."""
+    pickles = {}
     for task in tasks:
-        name = task.solver["name"]
         if "pickle" not in task.solver:
             yield task
             continue
-        if name not in specs:
-            specs[name] = runnable_spec(task.solver, store.file)
-        yield replace(task, solver=specs[name])
+        name = task.solver["pickle"]
+        if name not in pickles:
+            pickles[name] = runnable_spec({"pickle": name}, store.file)
+        yield replace(task, solver=task.solver | pickles[name])
 
 
 def _certify(store: Store, run: int, pool: Pool, seconds: float) -> None:

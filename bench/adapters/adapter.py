@@ -5,13 +5,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Protocol
 
-from bench.adapters.declaration import own_spec
+from bench.adapters.declaration import names_built_in_solver, own_spec, table_of
 from bench.adapters.executables import Executable
 from bench.adapters.functions import EntryPoint, FileFunction
-from bench.adapters.own_solvers import Step
+from bench.adapters.options import Grid, label_with, points_of, split_options
+from bench.adapters.own_solvers import OwnSolver, Step
 from bench.adapters.sent_function import SentFunction
 from bench.core.fingerprint import PROJECT_ROOT, code_digest, digest
-from generators.formats.documents import list_at
+from generators.formats.documents import fields_of, list_at, text_at
 from solvers import solve
 from solvers.core.contract import Answer, Request
 from solvers.core.guarantee import Guarantee
@@ -19,6 +20,7 @@ from solvers.core.registry import MODULES, find_solver
 from solvers.core.solving import solution_of, solve_reporting
 from solvers.model import InputError, Instance, Problem, Solution
 from solvers.model.errors import located
+from solvers.model.parameters import find_parameter
 
 _MOST_STEPS = 32
 
@@ -95,9 +97,29 @@ class BuiltIn:
         self.proves = solver.proves
         self.is_randomised = solver.is_randomised(self.configured.options)
 
+    def on_grid(self, grid: Grid) -> list["BuiltIn"]:
+        """Return this solver at each point of a grid of its options."""
+        parameters = self.configured.solver.parameters
+        parsed = {}
+        for key, values in grid.items():
+            parameter = find_parameter(parameters, key)
+            if values == ["*"] and parameter.choices:
+                values = list(parameter.choices)
+            parsed[key] = [parameter.parse(value) for value in values]
+
+        adapters = []
+        for point in points_of(parsed):
+            label = label_with(self.label, point)
+            adapter = BuiltIn(label, self.problems)
+            # A label leaves defaults out, but each point of a grid must show its values.
+            adapter.label = label_with(*split_options(label))
+            adapter.spec = {"name": adapter.label}
+            adapters.append(adapter)
+        return adapters
+
     def fingerprint(self) -> str:
         modules = [MODULES[self.configured.name], "solvers.core.solving"]
-        return digest(self.label, code_digest(PROJECT_ROOT, modules))
+        return digest(self.configured.label, code_digest(PROJECT_ROOT, modules))
 
     def unsupported_reason(self, instance: Instance, problem: Problem) -> str | None:
         return self.configured.unsupported_reason(instance, problem)
@@ -131,29 +153,42 @@ class BuiltIn:
         yield Step(last, is_running=False)
 
 
-def find_adapter(entry: object, folder: Path) -> SolverAdapter:
-    """Return the adapter of the solver that a user names, by text, table or function.
+def find_adapter(text: str, folder: Path) -> SolverAdapter:
+    """Return the adapter of the solver that a text names, such as "mine.py:solve[p=0.2]"."""
+    (adapter,) = find_adapters(text, folder)
+    return adapter
+
+
+def find_adapters(entry: object, folder: Path) -> Sequence[SolverAdapter]:
+    """Return an adapter for each choice of options that a text, a table or a function gives.
 
     The paths in `entry` are relative to `folder`.
     """
-    if callable(entry):
-        return SentFunction.of({"function": entry})
-    if isinstance(entry, Mapping) and callable(entry.get("function")):
-        return SentFunction.of(entry)
-    if isinstance(entry, Mapping) and _restricts_a_built_in_solver(entry):
+    table, grid = table_of(entry, folder)
+    adapter: BuiltIn | OwnSolver
+    if names_built_in_solver(table) and "guarantee" not in table:
+        fields = fields_of(table, ["name"], ["problems", "options"])
         with located("problems"):
-            problems = [Problem.named(str(name)) for name in list_at(entry, "problems")]
-            return BuiltIn(entry["name"], problems)
-    spec = own_spec(entry, folder)
-    if spec is None:
-        return BuiltIn(str(entry))
-    return adapter_from(spec)
+            problems = [Problem.named(str(name)) for name in list_at(fields, "problems")]
+        adapter = BuiltIn(text_at(fields, "name"), problems)
+    elif callable(table.get("function")):
+        adapter = SentFunction.of(table, grid)
+    else:
+        adapter = _own_adapter(own_spec(table, folder))
+    if not grid:
+        return [adapter]
+    with located(adapter.label):
+        return adapter.on_grid(grid)
 
 
 def adapter_from(spec: Mapping[str, Any]) -> SolverAdapter:
     """Return the adapter that has this `spec`."""
     if is_built_in(spec):
         return BuiltIn(spec["name"])
+    return _own_adapter(spec)
+
+
+def _own_adapter(spec: Mapping[str, Any]) -> OwnSolver:
     if "command" in spec:
         return Executable(spec)
     if "function" in spec:
@@ -169,11 +204,3 @@ def is_built_in(spec: Mapping[str, Any]) -> bool:
     The spec of a user's solver always has the key "guarantee", even if it declares none.
     """
     return "guarantee" not in spec
-
-
-def _restricts_a_built_in_solver(table: Mapping[str, Any]) -> bool:
-    """Recognise a table like { name = "exact", problems = ["pc"] }."""
-    if set(table) != {"name", "problems"}:
-        return False
-    without_options = str(table["name"]).partition("[")[0]
-    return without_options.strip().lower() in MODULES

@@ -12,6 +12,8 @@ It also has exactly one of these keys:
     entry_point   is the name of an installed package's entry point.
     command       lists the words of a command. Those that are the user's files are in `files` too.
     pickle        stands for a function that was given as an object; see sent_function.py.
+
+A solver with options has their values under `options`, and its name shows them too.
 """
 
 import ast
@@ -19,13 +21,15 @@ import os
 import re
 import shlex
 import shutil
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from fractions import Fraction
 from functools import cache
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+from bench.adapters.options import Grid, Options, option_grid, split_options
+from bench.adapters.signatures import defined_name
 from generators.formats.documents import fields_of, list_at, text_at
 from solvers.core.guarantee import Basis, Guarantee, Inequality
 from solvers.core.registry import MODULES
@@ -59,21 +63,70 @@ def entry_points() -> dict[str, metadata.EntryPoint]:
     return {point.name: point for point in found if point.name not in _RESERVED_NAMES}
 
 
-def own_spec(entry: object, folder: Path) -> dict[str, Any] | None:
-    """Return the `spec` of the solver that `entry` declares, or None if it names a built-in one.
+def table_of(entry: object, folder: Path) -> tuple[dict[str, Any], Grid]:
+    """Return the table of a solver that a user names in any way, and the grid of its options.
 
     The paths in `entry` are relative to `folder`.
     """
+    table = _as_table(entry)
+    options = table.pop("options", {})
+
+    # Options in brackets follow the text that says which solver this is. A built-in solver reads
+    # its own, and a command has placeholders instead.
+    key = next((kind for kind in _KINDS if kind in table), "name")
+    text = table.get(key)
+    in_brackets: Options = {}
+    is_own_text = isinstance(text, str) and key != "command" and not names_built_in_solver(table)
+    if is_own_text:
+        table[key], in_brackets = split_options(table[key])
+    with located("options"):
+        grid = option_grid(options, in_brackets)
+
+    if is_own_text and key == "name":
+        short_form = _table_of_short_form(table["name"], folder, grid)
+        if not short_form and isinstance(entry, str):
+            raise unknown("solver", table["name"], [*MODULES, *entry_points()])
+        table |= short_form
+    return table, grid
+
+
+def _as_table(entry: object) -> dict[str, Any]:
+    if callable(entry):
+        return {"function": entry}
     if isinstance(entry, str):
-        entry = _table_of_short_form(entry, folder)
-        if entry is None:
-            return None
+        # An installed package may offer a solver under one of the free names, and then has it.
+        is_offered = entry.partition("[")[0] in entry_points()
+        return {"entry_point" if is_offered else "name": entry}
     if not isinstance(entry, Mapping):
         raise InputError(f"{shown(entry)} is not a solver; write its name in quotes")
-    fields = fields_of(entry, ["name"], [*_KINDS, "problems", "guarantee"])
+    return {key: value for key, value in entry.items() if value is not None}
+
+
+def names_built_in_solver(table: Mapping[str, Any]) -> bool:
+    """Recognise a table like { name = "exact", problems = ["pc"] }."""
+    name = str(table.get("name")).partition("[")[0]
+    return name.strip().lower() in MODULES and table.keys().isdisjoint(_KINDS)
+
+
+def without_options(spec: Mapping[str, Any]) -> dict[str, Any]:
+    """Return a spec that all points of one solver's grid share, since they share its code."""
+    shared = dict(spec)
+    if shared.pop("options", None):
+        shared["name"] = spec["name"].partition("[")[0]
+    return shared
+
+
+def own_spec(table: Mapping[str, Any], folder: Path) -> dict[str, Any]:
+    """Return the `spec` of the solver that a table from `table_of` declares, without options."""
+    for kind in ("function", "entry_point"):
+        if kind in table:
+            table = {"name": Path(text_at(table, kind)).name, **table}
+    fields = fields_of(table, ["name"], [*_KINDS, "problems", "guarantee", "options"])
     kinds = [kind for kind in _KINDS if kind in fields]
     if len(kinds) != 1:
-        raise InputError(f"needs exactly one of the keys {', '.join(_KINDS)}")
+        raise InputError(
+            f"needs exactly one of the keys {', '.join(_KINDS)}, or the name of a built-in solver"
+        )
 
     spec = _claims(fields)
     if "function" in fields:
@@ -88,7 +141,7 @@ def own_spec(entry: object, folder: Path) -> dict[str, Any] | None:
 
 def function_spec(table: Mapping[str, Any]) -> dict[str, Any]:
     """Begin the `spec` of a table whose `function` is a Python object. Its `name` is optional."""
-    fields = fields_of(table, ["function"], ["name", "problems", "guarantee"])
+    fields = fields_of(table, ["function"], ["name", "problems", "guarantee", "options"])
     return _claims({"name": function_name(fields["function"])} | fields)
 
 
@@ -125,17 +178,18 @@ def _is_meaningful(parts: re.Match[str]) -> bool:
     return parts["factor"] is not None and parts["offset"] is None
 
 
-def _table_of_short_form(text: str, folder: Path) -> dict[str, object] | None:
-    """Return the table that a text such as "mine.py:solve" stands for, or None for other texts."""
+def _table_of_short_form(text: str, folder: Path, options: Collection[str]) -> dict[str, object]:
+    """Return the table that a text such as "mine.py:solve" stands for. Any other text has none."""
     if text in entry_points():
         return {"name": text, "entry_point": text}
     # A slash between brackets would belong to an option of a built-in solver.
     is_path = ("/" in text or os.sep in text) and "[" not in text
     if is_path and os.access(folder / text, os.X_OK):
-        return {"name": Path(text).name, "command": [text]}
+        flags = [f"--{key}={{{key}}}" for key in sorted(map(str, options))]
+        return {"name": Path(text).name, "command": [text, "{instance}", *flags]}
     if ".py:" in text or text.endswith(".py"):
         return {"name": Path(text).name, "function": text}
-    return None
+    return {}
 
 
 def _name(fields: Mapping[str, Any]) -> str:
@@ -174,7 +228,7 @@ def _function(reference: str, folder: Path) -> str:
     file = (folder / file_name).resolve()
     with located(file_name):
         tree = _parsed(file)
-        defined = _defined_names(tree)
+        defined = set(map(defined_name, ast.walk(tree)))
         # After `from module import *`, the file may have any name.
         if function not in defined and "*" not in defined:
             functions = [node.name for node in tree.body if isinstance(node, ast.FunctionDef)]
@@ -189,19 +243,6 @@ def _parsed(file: Path) -> ast.Module:
         raise InputError(f"cannot be read ({error.strerror}); looked for {file}") from None
     except SyntaxError as error:
         raise InputError(f"line {error.lineno}: {error.msg}; correct the Python") from None
-
-
-def _defined_names(tree: ast.Module) -> set[str]:
-    """Return every name that the file defines, imports or assigns to, at any depth."""
-    names = set()
-    for node in ast.walk(tree):
-        if isinstance(node, ast.FunctionDef | ast.ClassDef):
-            names.add(node.name)
-        elif isinstance(node, ast.alias):
-            names.add(node.asname or node.name)
-        elif isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
-            names.add(node.id)
-    return names
 
 
 def _command(command: object, folder: Path) -> tuple[list[str], list[str]]:

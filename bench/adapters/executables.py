@@ -1,12 +1,14 @@
 """The user's own solver as a program, which gets the instance as a file and prints solutions."""
 
+import json
 import os
+import re
 import shutil
 import subprocess
 import tempfile
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import BinaryIO
 
@@ -15,15 +17,16 @@ from bench.adapters.returned import printed_line, printed_solution
 from bench.adapters.solver_bundle import own_files
 from bench.core.fingerprint import digest, file_digest
 from generators import write_instance
-from solvers.model import Instance, Problem
+from solvers.model import InputError, Instance, Problem
 
 _POLL_SECONDS = 0.02
+_PLACEHOLDER = re.compile(r"\{(\w+)\}")
 
 
 class Executable(OwnSolver):
     """A program that prints one solution in any layout, or several, each on a line of its own."""
 
-    def fingerprint(self) -> str:
+    def _code_digest(self) -> str:
         """Cover the command, the files that it names, and PYTHONPATH."""
         program, *arguments = self.spec["command"]
         words = [shutil.which(program) or program, *arguments]
@@ -31,6 +34,14 @@ class Executable(OwnSolver):
         files += own_files(self.spec)
         contents = [file_digest(file) for file in files]
         return digest(words, contents, os.environ.get("PYTHONPATH"))
+
+    def _check_options(self, keys: Collection[str]) -> None:
+        for key in keys:
+            if not any(key in _PLACEHOLDER.findall(word) for word in self.spec["command"]):
+                raise InputError(
+                    f"{key}: the command has no place for this option; write {{{key}}} where its "
+                    "value belongs, or remove it"
+                )
 
     def load(self) -> None:
         """Do nothing, since a program starts anew for each task."""
@@ -40,17 +51,26 @@ class Executable(OwnSolver):
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
             instance_file = Path(folder, "instance.json")
             write_instance(instance, instance_file)
-            placeholders = {
-                "{instance}": instance_file,
-                "{problem}": problem,
-                "{seed}": seed,
-                "{time_limit}": time_limit,
+            values = {key: _argument(value) for key, value in self.options.items()}
+            values |= {
+                "instance": str(instance_file),
+                "problem": str(problem),
+                "seed": str(seed),
+                "time_limit": str(time_limit),
             }
-            words = self.spec["command"]
-            for placeholder, value in placeholders.items():
-                words = [word.replace(placeholder, str(value)) for word in words]
+            words = [_filled(word, values) for word in self.spec["command"]]
             with self._watch.in_programs(folder) as environment:
                 yield from _run_program(words, environment, Path(folder, "printed"), time_limit)
+
+
+def _argument(value: object) -> str:
+    """Write an option's value as most languages read it: true, and not Python's True."""
+    return value if isinstance(value, str) else json.dumps(value)
+
+
+def _filled(word: str, values: dict[str, str]) -> str:
+    """Replace each {name} that has a value. Other braces may be the program's own, and stay."""
+    return _PLACEHOLDER.sub(lambda found: values.get(found[1], found[0]), word)
 
 
 def _run_program(

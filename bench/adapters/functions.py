@@ -5,7 +5,7 @@ import inspect
 import sys
 import tempfile
 from abc import abstractmethod
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
@@ -13,6 +13,7 @@ from pathlib import Path
 from bench.adapters.declaration import entry_points
 from bench.adapters.own_solvers import AllGiven, Given, OwnSolver
 from bench.adapters.returned import is_whole_solution
+from bench.adapters.signatures import check_call, imported_signature, written_signature
 from bench.adapters.solver_bundle import own_files
 from bench.adapters.stopwatch import Stopwatch
 from bench.core.fingerprint import LIBRARIES, PROJECT_ROOT, code_digest, digest, file_digest
@@ -33,7 +34,7 @@ exec(compile(__import__('pathlib').Path(__file__).read_bytes(), __file__, 'exec'
 
 
 class _FunctionSolver(OwnSolver):
-    """Calls function(instance, problem), with `seed` and `time_limit` if it has such parameters."""
+    """Calls function(instance, problem, **options), with `seed` and `time_limit` if wanted."""
 
     # Each task replaces this with a stopwatch of its own.
     stopwatch = Stopwatch()
@@ -43,7 +44,7 @@ class _FunctionSolver(OwnSolver):
         return self.stopwatch.thread_seconds
 
     def load(self) -> None:
-        self._parameters = set(inspect.signature(self._function).parameters)
+        self._parameters = set(inspect.signature(self.function).parameters)
 
     def preload(self, libraries: Iterable[str]) -> None:
         """Import libraries that the function would otherwise import as it runs."""
@@ -53,7 +54,8 @@ class _FunctionSolver(OwnSolver):
                     importlib.import_module(library)
 
     @cached_property
-    def _function(self) -> Function:
+    def function(self) -> Function:
+        """The function itself. Asking for it imports the user's code."""
         with self._watch.in_this_process():
             return self._import()
 
@@ -61,12 +63,21 @@ class _FunctionSolver(OwnSolver):
     def _import(self) -> Function:
         """Import the user's code, and return the function."""
 
+    def _check_options(self, keys: Collection[str]) -> None:
+        signature = self._signature()
+        if signature is not None:
+            check_call(signature, keys)
+
+    def _signature(self) -> inspect.Signature | None:
+        """Return the function's signature, if it can be had without an import in this process."""
+        return imported_signature(self.spec)
+
     def _run(self, instance: Instance, problem: Problem, time_limit: float, seed: int) -> AllGiven:
         offered = {"seed": seed, "time_limit": time_limit}
         wanted = {name: value for name, value in offered.items() if name in self._parameters}
         self.stopwatch = Stopwatch()
         with self._watch.in_this_process(), self.stopwatch.running():
-            returned = self._function(instance, problem.value, **wanted)
+            returned = self.function(instance, problem.value, **wanted, **self.options)
         if isinstance(returned, Iterator):
             yield from self._yielded(returned, time_limit)
         else:
@@ -101,11 +112,15 @@ class _FunctionSolver(OwnSolver):
 class FileFunction(_FunctionSolver):
     """A function in a Python file."""
 
-    def fingerprint(self) -> str:
+    def _code_digest(self) -> str:
         """Cover the file, the files beside it that it imports, and the built-in solvers."""
         contents = [file_digest(file) for file in own_files(self.spec)]
         # The file's path counts too, since an equal file elsewhere has other files beside it.
         return digest(self.spec["function"], contents, _built_in_digest())
+
+    def _signature(self) -> inspect.Signature | None:
+        file, _, name = self.spec["function"].rpartition(":")
+        return written_signature(Path(file), name) or super()._signature()
 
     def _import(self) -> Function:
         file, _, name = self.spec["function"].rpartition(":")
@@ -125,7 +140,7 @@ class FileFunction(_FunctionSolver):
 class EntryPoint(_FunctionSolver):
     """A function that an installed package offers."""
 
-    def fingerprint(self) -> str:
+    def _code_digest(self) -> str:
         """Cover the function's name and its package's version. Its files are watched as imports."""
         point = entry_points()[self.spec["entry_point"]]
         version = point.dist.version if point.dist else None

@@ -5,15 +5,18 @@ Such a solver never sees an instance's `known` optima, and its bounds prove noth
 
 import copy
 from abc import ABC, abstractmethod
-from collections.abc import Generator, Iterator, Mapping, Sequence
+from collections.abc import Collection, Generator, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from bench.adapters.declaration import parse_guarantee
 from bench.adapters.imports import ImportWatch
+from bench.adapters.options import Grid, Options, label_with, points_of
 from bench.adapters.returned import returned_solution
+from bench.adapters.signatures import check_not_given
 from bench.adapters.solver_bundle import own_files
+from bench.core.fingerprint import digest
 from bench.verifier import InvalidSolutionError
 from solvers.core.guarantee import Basis, Guarantee
 from solvers.model import InputError, Instance, Problem, Solution
@@ -48,6 +51,33 @@ class OwnSolver(ABC):
         self.label: str = spec["name"]
         self.problems: Sequence[Problem] = [Problem(name) for name in spec["problems"]]
         self._watch = ImportWatch(known=own_files(spec))
+
+    @property
+    def options(self) -> Options:
+        options: Options = self.spec.get("options", {})
+        return options
+
+    def on_grid(self, grid: Grid) -> list[Self]:
+        """Return this solver at each point of a grid of options, all of which it must take."""
+        for key, values in grid.items():
+            check_not_given(key)
+            if values == ["*"]:
+                raise InputError(f'{key}: "*" does not know your choices; list them')
+        points = list(points_of(grid))
+        self._check_options(grid.keys())
+        return [self.with_options(label_with(self.label, point), point) for point in points]
+
+    def with_options(self, label: str, options: Options) -> Self:
+        """Return a solver that shares this one's code, as far as it is loaded, and its imports."""
+        other = copy.copy(self)
+        other.label = label
+        other.spec = self.spec | {"name": label, "options": options}
+        return other
+
+    def fingerprint(self) -> str:
+        """Return a digest of the options, and of the code that is known before the solver runs."""
+        code = self._code_digest()
+        return digest(code, self.options) if self.options else code
 
     @property
     def imports(self) -> bytes | None:
@@ -102,8 +132,12 @@ class OwnSolver(ABC):
             raise InvalidSolutionError("it gave no solution")
 
     @abstractmethod
-    def fingerprint(self) -> str:
+    def _code_digest(self) -> str:
         """Return a digest of the code that is known before the solver runs."""
+
+    @abstractmethod
+    def _check_options(self, keys: Collection[str]) -> None:
+        """Raise InputError unless the solver takes options of these names."""
 
     @abstractmethod
     def load(self) -> None:

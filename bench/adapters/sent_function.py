@@ -11,9 +11,8 @@ lists, its `spec` has these:
 
 import base64
 import hashlib
-import inspect
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any, Self
@@ -22,6 +21,7 @@ from bench.adapters.declaration import function_spec
 from bench.adapters.function_digest import function_digest
 from bench.adapters.functions import Function, _built_in_digest, _FunctionSolver
 from bench.adapters.pickling import own_packages, pickled, unpickled
+from bench.adapters.signatures import check_call, signature_of
 from bench.core.fingerprint import digest
 from bench.verifier import verify
 from solvers.model import InputError, Instance, Problem, Solution
@@ -37,8 +37,8 @@ class _GivenFunction(_FunctionSolver):
     def load(self) -> None:
         super().load()
         # A seed or a time limit that a partial has fixed is part of the solver's name, so it stays.
-        if isinstance(self._function, partial):
-            self._parameters -= self._function.keywords.keys()
+        if isinstance(self.function, partial):
+            self._parameters -= self.function.keywords.keys()
 
 
 class SentFunction(_GivenFunction):
@@ -47,13 +47,16 @@ class SentFunction(_GivenFunction):
     file = b""
 
     @classmethod
-    def of(cls, table: Mapping[str, Any]) -> Self:
-        """Pack the function of a table like dict(function=mine, guarantee=3), as it is now."""
+    def of(cls, table: Mapping[str, Any], options: Collection[str] = ()) -> Self:
+        """Pack the function of a table like dict(function=mine, guarantee=3), as it is now.
+
+        It must take the `options` of these names, which it is given later.
+        """
         spec = function_spec(table)
         function = table["function"]
         own = own_packages()
         with located(spec["name"]):
-            _check_parameters(function)
+            check_call(signature_of(function), options)
             spec["digest"] = function_digest(function, own)
             try:
                 file = pickled(function, own)
@@ -68,9 +71,12 @@ class SentFunction(_GivenFunction):
         adapter.file = file
         return adapter
 
-    def fingerprint(self) -> str:
+    def _code_digest(self) -> str:
         """Cover the function and the built-in solvers. What else it imports is watched."""
         return digest(self.spec["digest"], self.spec["python"], _built_in_digest())
+
+    def _check_options(self, keys: Collection[str]) -> None:
+        """Do nothing, since `of` has checked them while it had the function itself."""
 
     def _import(self) -> Function:
         # Another version's bytecode would not be refused, but misread.
@@ -100,7 +106,7 @@ class _FunctionInThisProcess(_GivenFunction):
         super().__init__(spec)
         self._given_function = function
 
-    def fingerprint(self) -> str:
+    def _code_digest(self) -> str:
         return function_digest(self._given_function, own_packages())
 
     def _import(self) -> Function:
@@ -113,23 +119,10 @@ def solve_here(
     """Call a function in this process, as a worker would, and return its verified solution."""
     adapter = _FunctionInThisProcess(function)
     with located(adapter.label):
-        _check_parameters(function)
+        check_call(signature_of(function))
     adapter.load()
     for solution, _ in adapter.solutions(instance, problem, time_limit, seed):
         verified = verify(instance, solution)
     objective = verified.objective
     plain_objective = int(objective) if objective.denominator == 1 else objective
     return replace(solution, objective=plain_objective, load=verified.load)
-
-
-def _check_parameters(function: Function) -> None:
-    """Raise InputError unless the function can be called as a solver is."""
-    try:
-        signature = inspect.signature(function)
-        offered = {name: 0 for name in ("seed", "time_limit") if name in signature.parameters}
-        signature.bind("instance", "problem", **offered)
-    except (TypeError, ValueError) as error:
-        raise InputError(
-            f"cannot be called as function(instance, problem): {error}; give it these two "
-            "parameters, and fix any others but seed and time_limit with functools.partial"
-        ) from None

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from bench.adapters.options import is_same_label
 from bench.store import Store
 from bench.store.entries import StoredInstance, StoredTask, TaskResult
 from solvers.model import InputError, Problem
@@ -25,9 +26,12 @@ def find_task(done: Sequence[TaskResult], problem: Problem, solver: str, repeat:
     }
     if not by_solver:
         raise _no_such_rows(done, problem, repeat)
-    if solver not in by_solver:
-        raise unknown(f"solver of {problem}", solver, by_solver)
-    return by_solver[solver]
+    if solver in by_solver:
+        return by_solver[solver]
+    for label, task in by_solver.items():
+        if is_same_label(label, solver):
+            return task
+    raise unknown(f"solver of {problem}", solver, by_solver)
 
 
 def _no_such_rows(done: Sequence[TaskResult], problem: Problem, repeat: int) -> InputError:

@@ -1,7 +1,9 @@
 """What this operating system offers. Linux has it all, macOS has no safe fork, Windows neither."""
 
 import os
+import subprocess
 import sys
+from typing import Any
 
 # macOS has fork too, but its system libraries may crash in a forked process.
 CAN_FORK = sys.platform == "linux" and hasattr(os, "fork")
@@ -31,3 +33,10 @@ def core_count() -> int:
 def one_thread() -> dict[str, str]:
     """Return the variables that hold libraries to one thread, except those that the user set."""
     return {name: "1" for name in _THREAD_COUNTS if not os.environ.get(name)}
+
+
+def start_python(code: str, **options: Any) -> "subprocess.Popen[bytes]":
+    """Run `code` in a Python that finds the same modules as this one, with `sys` imported."""
+    path = [os.path.abspath(entry) for entry in sys.path]
+    program = f"import sys; sys.path[:] = {path!r}; {code}"
+    return subprocess.Popen([sys.executable, "-c", program], **options)

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from bench.adapters.options import is_same_label
 from solvers.model import InputError
 from solvers.model.errors import unknown
 
@@ -17,9 +18,7 @@ def named_solvers(names: Sequence[str], suite: Mapping[str, Any]) -> set[str]:
     labels = {spec["name"] for table in suite["instances"] for spec in table["solvers"]}
     chosen = set()
     for name in names:
-        # A solver that a suite gives as "folder/mine.py:solve" has the label "mine.py:solve".
-        spellings = {name, Path(name).name}
-        matching = {label for label in labels if spellings & {label, label.partition("[")[0]}}
+        matching = {label for label in labels if _stands_for(name, label)}
         if not matching and name.endswith(".toml"):
             raise InputError(f"--again: takes the names of solvers; put {name} before --again")
         if not matching:
@@ -27,6 +26,14 @@ def named_solvers(names: Sequence[str], suite: Mapping[str, Any]) -> set[str]:
             raise InputError(f"--again: {error}")
         chosen |= matching
     return chosen
+
+
+def _stands_for(name: str, label: str) -> bool:
+    # A solver that a suite gives as "folder/mine.py:solve" has the label "mine.py:solve".
+    path, bracket, options = name.partition("[")
+    spellings = (name, Path(name).name, Path(path).name + bracket + options)
+    without_options = label.partition("[")[0]
+    return without_options in spellings or any(is_same_label(each, label) for each in spellings)
 
 
 def set_results_aside(connection: sqlite3.Connection, run: int, solvers: set[str]) -> None:

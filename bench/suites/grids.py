@@ -4,14 +4,13 @@ import json
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from bench.adapters.options import Grid, listed_values
 from generators.family import DIRECTION
 from generators.formats.documents import mapping_of
 from generators.own_family import OwnFamily, check_setting
 from solvers.model import InputError
 from solvers.model.errors import located
 from solvers.model.parameters import Parameter, find_parameter
-
-Grid = dict[str, list[Any]]
 
 
 def parameter_grid(parameters: Sequence[Parameter], fields: Mapping[str, Any]) -> Grid:
@@ -33,7 +32,7 @@ def own_grid(family: OwnFamily, fields: Mapping[str, Any]) -> Grid:
                 continue
             if written == "*":
                 raise InputError(f'{key}: "*" does not know your choices; list them')
-            values = _listed(key, written)
+            values = listed_values(key, written)
             for value in values:
                 check_setting(key, value)
             distinct = {json.dumps(value): value for value in values}
@@ -44,13 +43,5 @@ def own_grid(family: OwnFamily, fields: Mapping[str, Any]) -> Grid:
 def _parsed(parameter: Parameter, written: object) -> list[Any]:
     if written == "*" and parameter.choices:
         return list(parameter.choices)
-    values = map(parameter.parse, _listed(parameter.name, written))
+    values = map(parameter.parse, listed_values(parameter.name, written))
     return list(dict.fromkeys(values))
-
-
-def _listed(key: str, written: object) -> list[Any]:
-    if not isinstance(written, list):
-        return [written]
-    if not written:
-        raise InputError(f"{key}: the list is empty; give at least one value")
-    return written

@@ -7,10 +7,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from bench.adapters.adapter import SolverAdapter, find_adapter
+from bench.adapters.adapter import SolverAdapter, find_adapters
+from bench.adapters.options import Grid
 from bench.core.tasks import Limits
 from bench.suites.files import Files, find_files
-from bench.suites.grids import Grid, own_grid, parameter_grid
+from bench.suites.grids import own_grid, parameter_grid
 from generators.formats.documents import fields_of, list_at, mapping_of, text_at
 from generators.importing.options import DIRECTED, IMPORT_TRAFFIC, generating, reading_of
 from generators.own_family import OwnFamily
@@ -202,8 +203,8 @@ def _inherit(instance_set: InstanceSet, fields: Mapping[str, Any], folder: Path)
 
 
 def _adapters(entries: list[Any], folder: Path) -> list[SolverAdapter]:
-    adapters = []
+    adapters: list[SolverAdapter] = []
     for index, entry in enumerate(entries):
         with located(f"solvers[{index}]"):
-            adapters.append(find_adapter(entry, folder))
+            adapters += find_adapters(entry, folder)
     return adapters

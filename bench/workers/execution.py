@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from bench.adapters.adapter import BuiltIn, SolverAdapter, adapter_from
+from bench.adapters.declaration import without_options
 from bench.adapters.own_solvers import OwnSolver
 from bench.core.compression import pack, unpack
 from bench.core.fingerprint import PROJECT_ROOT
@@ -215,6 +216,12 @@ def parsed_instance(packed: bytes) -> Instance:
 
 @cache
 def _adapter(spec_as_json: str) -> SolverAdapter:
-    adapter = adapter_from(json.loads(spec_as_json))
+    spec = json.loads(spec_as_json)
+    if "options" in spec:
+        # The points of a grid share one import of their code, and the record of what it imported.
+        shared = loaded_adapter(without_options(spec))
+        assert isinstance(shared, OwnSolver)
+        return shared.with_options(spec["name"], spec["options"])
+    adapter = adapter_from(spec)
     adapter.load()
     return adapter

@@ -21,6 +21,7 @@ from typing import IO, Any, NoReturn, cast
 
 import psutil
 
+from bench.adapters.declaration import without_options
 from bench.adapters.functions import _FunctionSolver
 from bench.core.system import CAN_FORK
 from bench.core.tasks import Announce, InCopy, LastJob, Result, Task
@@ -34,7 +35,7 @@ from solvers.core.memory import LIMIT_VARIABLE
 def execute_fresh(task: Task, announce: Announce) -> Result:
     """Do what `execute` does, and leave nothing behind that a later task could see."""
     try:
-        original = _original(json.dumps(task.solver))
+        original = _original(json.dumps(without_options(task.solver)))
         parsed_instance(task.instance)  # Each copy then has it already.
     except (Exception, SystemExit) as error:
         return failure_of(error)
@@ -48,9 +49,7 @@ class _Original:
         self._own_threads = psutil.Process().num_threads()
         self._generators = GlobalGenerators()
         with self._generators.importing():
-            adapter = loaded_adapter(spec)
-        assert isinstance(adapter, _FunctionSolver)
-        self._adapter = adapter
+            self._adapter = _loaded_function(spec)
         self._take_stock()
 
     def execute(self, task: Task, announce: Announce) -> Result:
@@ -102,7 +101,7 @@ class _Original:
             self._generators.reset(task.seed)
             result = execute(task, announce)
             _end_all_descendants()
-            pickle.dump((result, self._libraries_to_preload()), outcome)
+            pickle.dump((result, self._libraries_to_preload(task)), outcome)
             outcome.flush()
             exit_code = 0
         except BaseException:
@@ -110,9 +109,9 @@ class _Original:
         finally:
             os._exit(exit_code)  # The copy must never return into the worker's loop.
 
-    def _libraries_to_preload(self) -> list[str]:
+    def _libraries_to_preload(self, task: Task) -> list[str]:
         """Return the libraries that this task had to import, so that no later task has to."""
-        libraries = self._adapter.stopwatch.libraries
+        libraries = _loaded_function(task.solver).stopwatch.libraries
         if libraries and _variables() != self._environment:
             return []  # The function may have set a variable that a library reads on import.
         return libraries
@@ -121,6 +120,12 @@ class _Original:
 @cache
 def _original(spec_as_json: str) -> _Original:
     return _Original(json.loads(spec_as_json))
+
+
+def _loaded_function(spec: Mapping[str, Any]) -> _FunctionSolver:
+    adapter = loaded_adapter(spec)
+    assert isinstance(adapter, _FunctionSolver)
+    return adapter
 
 
 def _variables() -> dict[str, str]:

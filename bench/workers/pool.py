@@ -13,6 +13,8 @@ from queue import Empty, SimpleQueue
 from typing import Protocol
 
 from bench.adapters.adapter import is_built_in
+from bench.adapters.declaration import without_options
+from bench.core.fingerprint import digest
 from bench.core.tasks import Limits, Result, Task
 from bench.workers.execution import execute
 from bench.workers.fresh import execute_fresh
@@ -58,7 +60,9 @@ class WorkerSet:
         # A program starts anew for each task, so only a function needs help to start fresh.
         if is_built_in(task.solver) or "command" in task.solver:
             return self.call(execute, task, task.limits)
-        return self.call(execute_fresh, task, task.limits, task.solver["name"])
+        # The points of a grid share their workers, or each would keep its own in memory.
+        function = digest(without_options(task.solver) | {"pickled": None})
+        return self.call(execute_fresh, task, task.limits, function)
 
     def call(
         self,
@@ -70,7 +74,7 @@ class WorkerSet:
     ) -> Output | Result:
         """Run any function in a worker, as `Worker.call` does.
 
-        `own_solver` names the user's own function that it will load, if any.
+        `own_solver` stands for the user's own function that it will load, if any.
         """
         # A worker starts and becomes busy under one hold of the lock. So `close` either sees the
         # worker and stops it, or comes first and prevents it.

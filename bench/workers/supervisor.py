@@ -25,7 +25,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Any, TypeVar, cast
 
-from bench.core.system import HAS_PROCESS_GROUPS, one_thread
+from bench.core.system import HAS_PROCESS_GROUPS, one_thread, start_python
 from bench.core.tasks import CRASH, Announce, InCopy, LastJob, Limits, Note, Result, ending
 from bench.workers.channel import Channel, Finished
 from bench.workers.output import OutputPipe
@@ -55,7 +55,7 @@ class Worker:
 
     Attributes:
         stopped: Whether the process has been ended. It then takes no more jobs.
-        own_solver: The name of the user's function that it has loaded. This is "" if the worker
+        own_solver: Stands for the user's function that it has loaded. This is "" if the worker
             has run only other solvers, and None before its first job.
     """
 
@@ -226,10 +226,3 @@ def _start_apart(code: str, **options: Any) -> "subprocess.Popen[bytes]":
         options["creationflags"] = subprocess.CREATE_NO_WINDOW
     ignore_ctrl_c = "import signal; signal.signal(signal.SIGINT, signal.SIG_IGN)"
     return start_python(f"{ignore_ctrl_c}; {code}", **options)
-
-
-def start_python(code: str, **options: Any) -> "subprocess.Popen[bytes]":
-    """Run `code` in a Python that finds the same modules as this one, with `sys` imported."""
-    path = [os.path.abspath(entry) for entry in sys.path]
-    program = f"import sys; sys.path[:] = {path!r}; {code}"
-    return subprocess.Popen([sys.executable, "-c", program], **options)

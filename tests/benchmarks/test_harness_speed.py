@@ -9,7 +9,7 @@ from contextlib import closing
 
 import pytest
 
-from bench.adapters.declaration import own_spec
+from bench.adapters.adapter import find_adapter
 from bench.core.compression import pack
 from bench.core.system import CAN_FORK, core_count
 from bench.core.tasks import Limits, Task
@@ -151,7 +151,7 @@ def test_two_workers_against_one_while_solving(benchmark, target, write):
 @pytest.mark.skipif(not CAN_FORK, reason="each task then gets a new worker")
 def test_a_fresh_state_against_a_new_worker(benchmark, target, write):
     """A fresh state costs what a task takes longer with it than in a worker that is reused."""
-    spec = own_spec("mine.py:solve", write("mine.py", WASTEFUL).parent)
+    spec = find_adapter("mine.py:solve", write("mine.py", WASTEFUL).parent).spec
     instance = pack(instance_lines(generate("random", 1, rings=2, calls=4)))
     task = Task("", instance, "pcwpp", spec, 0, Limits(10))
 

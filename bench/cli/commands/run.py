@@ -8,8 +8,8 @@ from pathlib import Path
 
 from bench.cli import FINDING
 from bench.core.start_up import load
-from bench.core.system import core_count
-from bench.workers.supervisor import Worker, start_python
+from bench.core.system import core_count, start_python
+from bench.workers.supervisor import Worker
 
 _MOST_TASKS_REPORTED_IN_PLACE = 5000
 
