@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from reports.rows import WITNESSES
-from reports.stats.intervals import range_interval
+from reports.stats.intervals import ratio_interval
 
 _MEASURED = ["ratio_low", "ratio_high", "proven", "calls", "seconds"]
 
@@ -27,13 +27,13 @@ def mean_ratios(rows: pd.DataFrame, *keys: str) -> pd.DataFrame:
 
 
 def _summary(group: dict[str, Any]) -> dict[str, Any]:
-    lower, upper = range_interval(group["ratio_low"], group["ratio_high"])
+    lower, upper = ratio_interval(group["ratio_low"], group["ratio_high"])
     return {
         "instances": len(group["proven"]),
         "proven": group["proven"].all(),
         "ratio_low": group["ratio_low"].mean(),
         "ratio_high": group["ratio_high"].mean(),
-        "interval_low": np.maximum(lower, 1),  # no ratio is below 1
+        "interval_low": lower,
         "interval_high": upper,
         "median_calls": np.median(group["calls"]),
         "median_seconds": np.median(group["seconds"]),

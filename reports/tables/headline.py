@@ -13,7 +13,7 @@ from reports.stats.headline import (
 )
 from reports.stats.populations import failures
 from reports.tables.table import Table
-from reports.tables.wording import mean_with_margin, span
+from reports.tables.wording import MARGIN_NOTE, mean_with_margin, span
 
 _NOTE_WIDTH = 100
 _NUMERIC = ("bound", "mean", "worst", "witness", "ratio", "failed")
@@ -70,7 +70,7 @@ def _greatest(rows: pd.DataFrame, unit: str) -> str:
 def _note(found: list[Measurement]) -> str:
     sentences = [
         "Values are colours per load L or least load L*, or else ratios to the optimum.",
-        "± is a 95% interval.",
+        MARGIN_NOTE,
         "A witness is made to be bad.",
     ]
     if any(each.is_baseline for each in found):

@@ -5,7 +5,11 @@ import math
 import pandas as pd
 
 from reports.rows import HOLDS, UNDECIDED, VIOLATED
-from reports.stats.intervals import range_interval
+from reports.stats.intervals import LEAST_SAMPLE, ratio_interval
+
+MARGIN_NOTE = (
+    "± is a 95% interval. With ±? or no ±, the sample is too uniform or too small for one."
+)
 
 
 def share(count: int, total: int) -> str:
@@ -30,7 +34,8 @@ def span(low: float, high: float, digits: int = 3) -> str:
 def mean_with_margin(lows: "pd.Series[float]", highs: "pd.Series[float]", unit: str = "") -> str:
     """Return a mean with the margin of its 95% interval, as in 1.11L±0.03.
 
-    Each value lies between its low and its high. With too few values there is no margin.
+    Each value lies between its low and its high. Too few values have no margin, and values
+    that give no interval for another reason have ±?.
     """
     low = lows.mean(skipna=False)
     high = highs.mean(skipna=False)
@@ -38,13 +43,29 @@ def mean_with_margin(lows: "pd.Series[float]", highs: "pd.Series[float]", unit: 
         return "-"
     mean = span(low, high, 2) + unit
 
-    lower, upper = range_interval(lows, highs)
-    if math.isnan(lower) or math.isnan(upper):
+    lower, upper = ratio_interval(lows, highs)
+    if len(lows) < LEAST_SAMPLE:
         return mean
+    if math.isnan(upper):
+        return f"{mean}±?"
     margin = max(low - lower, upper - high)
     # The margin is rounded up, once the noise of floating point is gone.
-    hundredths = math.ceil(round(margin * 100, 6))
+    hundredths = max(math.ceil(round(margin * 100, 6)), 1)
     return f"{mean}±{hundredths / 100:.2f}"
+
+
+def p_text(p: float) -> str:
+    """Return a p-value, rounded up so that it claims no more than it shows."""
+    if p < 0.001:
+        return "<0.001"
+    return f"{math.ceil(round(p * 1000, 6)) / 1000:.3f}"
+
+
+def percent_change(quotient: float) -> str:
+    """Return the change that a quotient stands for, such as +5.00% for 1.05."""
+    if math.isnan(quotient):
+        return "?"
+    return f"{100 * (quotient - 1):+.2f}%"
 
 
 def overall_verdict(rows: pd.DataFrame) -> str:
