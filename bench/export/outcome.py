@@ -8,7 +8,7 @@ import pandas as pd
 from bench.export.files import RESULTS_FILE, export_results
 from bench.export.results import results_in_file
 from bench.store import Store
-from reports.tables.registry import TABLES
+from reports.tables.registry import TABLES, printed_tables
 from reports.tables.table import Table
 from reports.tables.theorems import refuted_theorems
 
@@ -32,6 +32,7 @@ def export_outcome(store: Store, folder: Path) -> Outcome:
     run = store.runs()[-1]
     export_results(store, run.number, folder)
     results = results_in_file(folder / RESULTS_FILE, run)
-    tables = {name: TABLES[name](results) for name in {"theorems", *run.suite["tables"]}}
+    names = {"theorems", *printed_tables(run.suite["tables"])}
+    tables = {name: TABLES[name](results) for name in names}
     findings = results[results.finding != ""]
     return Outcome(results, tables, findings, refuted_theorems(tables["theorems"]))

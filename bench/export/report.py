@@ -82,7 +82,9 @@ def write_column_figures(store: Store, folder: Path, x: str, by: str | None) -> 
     from reports.figures.files import save_charts
 
     charts = [column_chart(each) for each in curves]
-    styles = styles_for(results.solver.unique(), list(MODULES))
+    # The line of a solver against one of its options has a name of its own.
+    lines = [solver for chart in charts for solver in chart.data.solver]
+    styles = styles_for([*results.solver.unique(), *lines], list(MODULES))
     save_charts(charts, styles, folder / "figures", core_count())
     return [folder / "figures" / f"{chart.name}.pdf" for chart in charts]
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from reports.stats.intervals import LEAST_SAMPLE
+from reports.stats.options import varied_options
 from reports.stats.settings import PREFIX, in_effect, setting_keys, varied_keys
 from solvers.model import InputError
 from solvers.model.errors import shown
@@ -40,7 +41,8 @@ class Column:
     def label(self) -> str:
         if self.is_parameter or self.name not in MEASURED:
             return self.name
-        return f"{self.name} ({MEASURED[self.name]})"
+        meaning = MEASURED[self.name]
+        return meaning if self.name in meaning else f"{self.name} ({meaning})"
 
     def values(self, rows: pd.DataFrame) -> "pd.Series[Any]":
         if self.is_parameter:
@@ -66,11 +68,10 @@ def find_column(results: pd.DataFrame, name: str, groups_too: bool = False) -> C
     fault = f"unknown column {shown(name)}"
     if name in setting_keys(results):
         fault = f"the run has only one value of {name}"
-    parameters = ", ".join(varied_keys(results)) or "none"
-    raise InputError(
-        f"{fault}; use a parameter that the run varies ({parameters}) "
-        f"or one of the columns {', '.join(others)}"
-    )
+    choices = f"a parameter that the run varies ({', '.join(varied_keys(results)) or 'none'})"
+    if options := varied_options(results):
+        choices += f", an option of a solver ({', '.join(options)})"
+    raise InputError(f"{fault}; use {choices} or one of the columns {', '.join(others)}")
 
 
 def binned(values: "pd.Series[Any]", most_bins: int) -> pd.DataFrame:

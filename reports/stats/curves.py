@@ -1,15 +1,17 @@
-"""Mean ratios against one column: the numbers behind the figures `by-KEY-PROBLEM`."""
+"""Ratios and times against one column: the numbers behind the figures `by-KEY-PROBLEM`."""
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
 from reports.rows import WITNESSES
 from reports.stats.balancing import balanced
+from reports.stats.cold_start import cold_start_remark
 from reports.stats.columns import Column, binned, find_column
 from reports.stats.means import mean_ratios
+from reports.stats.options import varied_options, with_option_as_setting
 from reports.stats.ordering import by_problem
 from reports.stats.populations import by_population
 from reports.stats.settings import (
@@ -23,6 +25,9 @@ from reports.stats.settings import (
 )
 from solvers.model import InputError
 from solvers.model.errors import located
+
+RATIO = "ratio"
+SECONDS = "seconds"
 
 _MOST_BINS = 8
 _MOST_GROUP_BINS = 4
@@ -38,7 +43,8 @@ class Curves:
     """The mean ratios of one problem's solvers against `x`, with a group for each value of `by`.
 
     `means` has a row for each solver and point, and `instances` one for each instance behind
-    them. `incomplete` names the solvers that have no mean at some point.
+    them. `incomplete` names the solvers that have no mean at some point. `y` says whether the
+    ratios or the times are to be drawn, and `cold_start` is the warning that the times need.
     """
 
     problem: str
@@ -49,6 +55,8 @@ class Curves:
     instances: pd.DataFrame
     conditions: Conditions
     incomplete: list[str]
+    cold_start: str
+    y: str = RATIO
 
     @property
     def groups(self) -> list[str]:
@@ -61,6 +69,10 @@ class Curves:
         return [title for title in in_order if title in drawn]
 
     @property
+    def is_binned(self) -> bool:
+        return not self.means.x_from.equals(self.means.x_to)
+
+    @property
     def contrast(self) -> float:
         """The widest gap between two intervals of one solver: how much the figure shows."""
         lines = self.means.groupby([*_PANEL, "solver"])
@@ -68,24 +80,37 @@ class Curves:
         return float(gaps.fillna(0).max())
 
 
-def curves_against(rows: pd.DataFrame, x: Column, by: Column | None = None) -> Iterator[Curves]:
+def curves_against(
+    rows: pd.DataFrame, x: Column, by: Column | None = None, y: str = RATIO
+) -> Iterator[Curves]:
     """Yield each problem's curves, in the first population in which `x` varies.
 
     `rows` have one row for each instance, problem and solver, as `by_instance` makes them.
     """
-    for problem, of_problem in by_problem(_measured(rows)):
+    for problem, of_problem in by_problem(_measured(rows, y)):
         found = next(_in_each_population(problem, of_problem, x, by), None)
         if found:
-            yield found
+            yield replace(found, y=y)
+
+
+def time_against_size(problem: str, population: str, rows: pd.DataFrame) -> Curves:
+    """Return the times of these solved rows against their calls, even if all have one size."""
+    size = Column("calls", is_parameter=False)
+    instances = rows.drop_duplicates("instance")
+    instances = _in_bins(instances.assign(x=size.values(instances), group=""))
+    return replace(_curves(problem, population, rows, instances, size, None), y=SECONDS)
 
 
 def chosen_curves(
-    rows: pd.DataFrame, x: str, by: str | None, options: tuple[str, str]
+    rows: pd.DataFrame, x: str, by: str | None, options: tuple[str, str], y: str = RATIO
 ) -> list[Curves]:
     """Return the curves that a user asks for by the names of columns, or raise InputError.
 
     `options` are the words under which the user has given `x` and `by`.
     """
+    for name in varied_options(rows):
+        if name in (x, by):
+            rows = with_option_as_setting(rows, name)
     x_option, by_option = options
     with located(x_option):
         x_column = find_column(rows, x)
@@ -93,11 +118,11 @@ def chosen_curves(
         by_column = None if by is None else find_column(rows, by, groups_too=True)
         if by_column == x_column:
             raise InputError(f"{x_column.name} is on the axis already; name another column")
-        curves = list(curves_against(rows, x_column, by_column))
+        curves = list(curves_against(rows, x_column, by_column, y))
     if not curves:
         where = f"for one value of {by}" if by else "within one population"
         raise InputError(
-            f"{x_option}: no algorithm has ratios at two values of {x_column.name} {where}, "
+            f"{x_option}: no algorithm has results at two values of {x_column.name} {where}, "
             "so there is nothing to draw; name another column"
         )
     return curves
@@ -115,8 +140,10 @@ def curves_of_varied_keys(rows: pd.DataFrame) -> Iterator[Curves]:
         yield from drawn
 
 
-def _measured(rows: pd.DataFrame) -> pd.DataFrame:
-    return rows[~rows.exact & (rows.population != WITNESSES)]
+def _measured(rows: pd.DataFrame, y: str = RATIO) -> pd.DataFrame:
+    ordinary = rows[rows.population != WITNESSES]
+    # An exact solver's ratio says nothing, but its time does.
+    return ordinary if y == SECONDS else ordinary[~ordinary.exact]
 
 
 def _says_something(curves: Curves, drawn: list[Curves]) -> bool:
@@ -149,12 +176,25 @@ def _in_each_population(
         instances = _placed(of_population.drop_duplicates("instance"), x, by)
         if instances.empty:
             continue
-        means, incomplete = _means(of_population, instances, by)
-        if means.empty:
-            continue
-        others = [key for key in setting_keys(instances) if key not in shown]
-        conditions = conditions_of(instances, others, ["group", "x"])
-        yield Curves(problem, population, x, by, means, instances, conditions, incomplete)
+        curves = _curves(problem, population, of_population, instances, x, by)
+        if not curves.means.empty:
+            yield curves
+
+
+def _curves(
+    problem: str,
+    population: str,
+    rows: pd.DataFrame,
+    instances: pd.DataFrame,
+    x: Column,
+    by: Column | None,
+) -> Curves:
+    means, incomplete = _means(rows, instances, by)
+    shown = {x.name, by.name} if by else {x.name}
+    others = [key for key in setting_keys(instances) if key not in shown]
+    conditions = conditions_of(instances, others, ["group", "x"])
+    cold_start = cold_start_remark(rows)
+    return Curves(problem, population, x, by, means, instances, conditions, incomplete, cold_start)
 
 
 def _placed(instances: pd.DataFrame, x: Column, by: Column | None) -> pd.DataFrame:
@@ -167,10 +207,13 @@ def _placed(instances: pd.DataFrame, x: Column, by: Column | None) -> pd.DataFra
         instances = balanced(instances, x.name, _PANEL)
         return instances.assign(x_from=instances.x, x_to=instances.x)
 
-    panels = instances.groupby(_PANEL)
-    if panels.x.nunique().max() < 2:
+    if instances.groupby(_PANEL).x.nunique().max() < 2:
         return instances[:0]
-    bins = pd.concat([binned(part.x, _MOST_BINS) for _, part in panels])
+    return _in_bins(instances)
+
+
+def _in_bins(instances: pd.DataFrame) -> pd.DataFrame:
+    bins = pd.concat([binned(part.x, _MOST_BINS) for _, part in instances.groupby(_PANEL)])
     return instances.assign(x=bins.middle, x_from=bins.least, x_to=bins.most)
 
 

@@ -1,6 +1,7 @@
 """The frame that `bench.load` gives a user, who may filter it or join it to others to plot it."""
 
 import json
+from collections.abc import Iterable
 from typing import TypedDict
 
 import pandas as pd
@@ -14,6 +15,11 @@ from solvers.model import InputError
 ORIGIN = "ringbench"
 
 _ROW_KEY = ["instance", "problem", "solver", "repeat"]
+# These columns suffice to compare solvers, so results.csv does, as pandas reads it.
+_COMPARED = [
+    *_ROW_KEY, "population", "direction", "rings", "status", "exact", "verdict", "objective",
+    "load", "ratio_low", "ratio_high", "seconds",
+]  # fmt: skip
 
 
 class Origin(TypedDict):
@@ -48,33 +54,38 @@ def selection_remark(frame: pd.DataFrame, problem: str, solvers: list[str]) -> s
     of_run = origin_of(frame)["row_counts"].get(problem, {})
     of_frame = row_counts(frame)[problem]
     total = sum(of_run.get(solver, 0) for solver in solvers)
-    kept = sum(of_frame[solver] for solver in solvers)
+    kept = sum(of_frame.get(solver, 0) for solver in solvers)
     if kept >= total:
         return ""
     return f"Drawn from a selection: {kept:,} of the run's {total:,} rows of these solvers."
 
 
-def results_of(frame: object) -> pd.DataFrame:
-    """Check a user's frame, and return its rows in the form that a run's own figures take."""
+def rows_of(frame: object, columns: Iterable[str] = _COMPARED) -> pd.DataFrame:
+    """Check that a user's frame has these columns and no row twice, and return its rows."""
     if not isinstance(frame, pd.DataFrame):
         raise InputError("the results are no DataFrame; get one from bench.run or bench.load")
-    _require_columns(frame, [*COLUMNS, IDLE])
+    _require_columns(frame, list(columns))
     if frame.empty:
         raise InputError("the frame has no rows; check how you selected them")
     rows = frame.reset_index(drop=True)
     rows.attrs = {}  # pandas would copy them in every step
     _refuse_repeated_rows(rows)
+    # Runs that are joined may each have an exact solver's row on an instance.
+    rows = rows.drop_duplicates(_ROW_KEY)
+    whole_numbers = [name for name, kind in COLUMNS.items() if kind == int | None and name in rows]
+    return rows.astype(dict.fromkeys(whole_numbers, float))
 
+
+def results_of(frame: pd.DataFrame) -> pd.DataFrame:
+    """Check a user's frame, and return its rows in the form that a run's own figures take."""
+    rows = rows_of(frame, [*COLUMNS, IDLE])
     given = set()
     for parameters in rows.parameters.unique():
         given.update(json.loads(parameters or "{}"))
     given.discard("direction")  # It has a column of its own.
     _require_columns(frame, [PREFIX + key for key in sorted(given)])
 
-    results = rows[[*COLUMNS, IDLE]]
-    for name, kind in COLUMNS.items():
-        if kind == int | None:
-            results = results.assign(**{name: rows[name].astype(float)})
+    results = rows.filter([*COLUMNS, IDLE, "own"])
     meanings = origin_of(frame)["meanings_of_zero"]
     settings = {}
     for key in setting_keys(rows):

@@ -35,6 +35,14 @@ def by_direction(rows: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
 
 
 def by_solver(rows: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
-    """Yield each solver with its rows, in the order of the solvers' names."""
-    for solver, of_solver in rows.groupby("solver", sort=True):
-        yield str(solver), of_solver
+    """Yield each solver with its rows, the user's own first, and otherwise by name."""
+    own = own_solvers_in(rows)
+    solvers = [(str(solver), part) for solver, part in rows.groupby("solver", sort=True)]
+    yield from sorted(solvers, key=lambda solver: solver[0] not in own)
+
+
+def own_solvers_in(rows: pd.DataFrame) -> list[str]:
+    """Return the user's own solvers by name. Only a run folder's rows say which those are."""
+    if "own" not in rows:
+        return []
+    return sorted(set(rows.solver.to_numpy()[rows.own.to_numpy(bool)]))

@@ -38,9 +38,12 @@ class Compared(NamedTuple):
 
 
 def failures(rows: pd.DataFrame) -> int:
-    """Count the rows without a solution. An instance that the solver refused is no failure."""
-    has_failed = rows.objective.isna() & (rows.status != "refused")
-    return int(has_failed.sum())
+    return int(has_failed(rows).sum())
+
+
+def has_failed(rows: pd.DataFrame) -> "pd.Series[bool]":
+    """Mark the rows without a solution. An instance that the solver refused is no failure."""
+    return rows.objective.isna() & (rows.status != "refused")
 
 
 def by_population(rows: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:

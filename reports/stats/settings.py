@@ -82,6 +82,23 @@ class Conditions:
     pooled: dict[str, str] = field(default_factory=dict)
     confounded: dict[str, str] = field(default_factory=dict)
 
+    def sentences(self, axis: str) -> list[str]:
+        """Say in words what was held fixed, and what was not, while `axis` was varied."""
+        fixed = ", ".join(f"{name}={value}" for name, value in self.fixed.items())
+        sentences = [f"Held fixed: {fixed or 'only the settings left at their defaults'}."]
+        if self.pooled:
+            sentences.append(f"Pooled in the same shares at each point: {_listed(self.pooled)}.")
+        if self.confounded:
+            sentences.append(
+                f"Also changing from point to point: {_listed(self.confounded)}. "
+                f"So the lines do not show the effect of {axis} alone."
+            )
+        return sentences
+
+
+def _listed(keys: dict[str, str]) -> str:
+    return ", ".join(f"{name} ({values})" for name, values in keys.items())
+
 
 def conditions_of(instances: pd.DataFrame, keys: Iterable[str], point: list[str]) -> Conditions:
     """Classify `keys`, and the family. The columns `point` say where an instance is drawn."""

@@ -1,84 +1,111 @@
-"""The table that asks, as the paper does, whether greedy colouring beats the other algorithms."""
+"""The tables of paired comparisons: all of them, and the first table of a user's own solvers."""
 
-import json
+import math
+from collections.abc import Iterator, Sequence
 
-import numpy as np
 import pandas as pd
 
-from reports.rows import WITNESSES
-from reports.stats.intervals import mean_interval
-from reports.stats.ordering import by_direction
+from reports.stats.ordering import by_direction, by_problem, own_solvers_in
+from reports.stats.paired import Paired
+from reports.stats.populations import failures, main_population
+from reports.stats.rivals import Comparison, comparisons
 from reports.tables.table import Table
-from reports.tables.wording import span
+from reports.tables.wording import MARGIN_NOTE, mean_with_margin, p_text, span
 
-# Each problem has the paper's greedy algorithm, and a pattern for the solvers that it is compared
-# with. The pattern allows options in brackets after a name.
-_PAIRINGS = {
-    "pc": ("pack-greedy", r"(cut-one-link|pack-shannon)(\[|$)|pack-greedy\["),
-    "pcwpp": ("greedy-coloring", r"shannon-coloring(\[|$)"),
-}
-_NUMERIC = ("pairs", "failed", "fewer", "equal", "more", "quotient", "95% interval")
-_NOTE = (
-    "A pair is an instance that the algorithm and the solver under 'against' have both solved.\n"
-    "'fewer', 'equal' and 'more' count the pairs by the algorithm's colours against the other's.\n"
-    "The quotient is the geometric mean of its colours divided by the other's: below 1, it wins."
+# The paper asks whether these need fewer colours than the other algorithms.
+_GREEDY_COLORINGS = ("pack-greedy", "greedy-coloring")
+
+_TEST_NOTE = (
+    "Wins, ties and losses count instances, by the objective averaged over seeds. Failures lose.\n"
+    "p is that of Wilcoxon's signed-rank test, with Holm's correction over the solver's rivals."
 )
+_PAIRED_NOTE = (
+    "The quotient is the geometric mean of the algorithm's objective over the other's, where both\n"
+    "have a solution. Its interval is ? if the sample is too small or too uniform to give one."
+)
+PAIRED_COLUMNS = ("wins", "ties", "losses", "failed", "quotient", "95% interval")
+_OWN_NUMERIC = ("failed", "ratio", "its ratio", "wins/ties/losses", "p")
 
 
 def paired_table(results: pd.DataFrame) -> Table:
-    """Compare pack-greedy and greedy-coloring with the other algorithms, instance by instance."""
-    lines = []
-    for problem in _PAIRINGS:
-        lines += _lines(results, problem)
+    """Compare the user's solvers, and then the paper's greedy colourings, with each rival."""
+    lines: list[tuple[str, ...]] = []
+    for solvers in (own_solvers_in(results), _GREEDY_COLORINGS):
+        lines += map(_paired_line, comparisons(results, solvers))
+    names = ("problem", "population", "direction", "algorithm", "against")
     return Table(
         name="paired",
-        title="Does greedy colouring need fewer colours than the other algorithms?",
-        columns=("against", "population", "direction", *_NUMERIC, "algorithm"),
+        title="Which of two algorithms is better, instance by instance?",
+        columns=(*names, *PAIRED_COLUMNS, "p", "outcome"),
         rows=lines,
-        numeric=_NUMERIC,
-        note=_NOTE,
+        numeric=(*PAIRED_COLUMNS, "p"),
+        note=f"{_TEST_NOTE}\n{_PAIRED_NOTE}",
     )
 
 
-def _lines(results: pd.DataFrame, problem: str) -> list[tuple[str, ...]]:
-    greedy, rival_pattern = _PAIRINGS[problem]
-    rows = results[results.problem == problem]
-    rows = rows[(rows.calls > 0) & (rows.population != WITNESSES)]
-    greedy_colors = rows[rows.solver == greedy].set_index("instance").objective
-    rivals = rows[rows.solver.str.match(rival_pattern)]
-    rivals = rivals[rivals.instance.isin(greedy_colors.index)]
-    pairs = rivals.assign(
-        quotient=greedy_colors[rivals.instance].to_numpy() / rivals.objective,
-        group=list(map(_group_name, rivals.population, rivals.parameters)),
-    )
+def _paired_line(each: Comparison) -> tuple[str, ...]:
+    names = (each.problem, each.population, each.direction, each.solver, each.other)
+    return *names, *paired_cells(each.paired), p_text(each.p_holm), each.verdict
 
+
+def paired_cells(paired: Paired) -> tuple[str, ...]:
+    """Return the cells of the columns PAIRED_COLUMNS."""
+    interval = "?"
+    if not math.isnan(paired.quotient_low):
+        interval = span(paired.quotient_low, paired.quotient_high)
+    counts = map(str, (paired.wins, paired.ties, paired.losses, paired.failed))
+    return *counts, span(paired.quotient, paired.quotient), interval
+
+
+def own_table(results: pd.DataFrame) -> Table:
+    """Set each of the user's solvers against its best rival, on its first population."""
     lines = []
-    for (rival, group), of_group in pairs.groupby(["solver", "group"]):
-        for direction, of_direction in by_direction(of_group):
-            numbers = _numbers(of_direction.quotient)
-            lines.append((str(rival), str(group), direction, *numbers, greedy))
-    return lines
+    for solver in own_solvers_in(results):
+        for problem, rows in by_problem(results):
+            lines += [(problem.value, solver, *line) for line in _own_lines(solver, rows)]
+    columns = (
+        "problem", "algorithm", "direction", "population", "failed", "ratio", "best rival",
+        "its ratio", "wins/ties/losses", "p", "outcome",
+    )  # fmt: skip
+    return Table(
+        name="own",
+        title="Your solvers against their best rivals",
+        columns=columns,
+        rows=lines,
+        numeric=_OWN_NUMERIC,
+        note=f"A ratio is the mean ratio to the optimum.\n{MARGIN_NOTE}\n{_TEST_NOTE}",
+    )
 
 
-def _group_name(population: str, parameters: str) -> str:
-    """Return the population's name. The random population is split by its kind of traffic."""
-    if population != "random":
-        return population
-    traffic = json.loads(parameters).get("traffic", "uniform")
-    return f"random, {traffic}"
+def _own_lines(solver: str, of_problem: pd.DataFrame) -> Iterator[tuple[str, ...]]:
+    main = main_population(of_problem[of_problem.solver == solver])
+    for direction, own in by_direction(main.tried):
+        rows = of_problem[of_problem.instance.isin(own.instance)]
+        ratio = mean_with_margin(own.ratio_low, own.ratio_high)
+        rival_cells = _best_rival_cells(comparisons(rows, [solver]), rows)
+        yield direction, main.population, str(failures(own)), ratio, *rival_cells
 
 
-def _numbers(quotients: "pd.Series[float]") -> tuple[str, ...]:
-    """Return the numeric cells of a line. A quotient is NaN if either of its solvers failed."""
-    logarithms = np.log(quotients.dropna().to_numpy())
-    pair_count = len(logarithms)
-    failed = quotients.isna().sum()
-    fewer = (logarithms < 0).sum()
-    equal = (logarithms == 0).sum()
-    more = (logarithms > 0).sum()
-    counts = (pair_count, failed, fewer, equal, more)
+def _best_rival_cells(found: Sequence[Comparison], rows: pd.DataFrame) -> tuple[str, ...]:
+    """The best rival has solved most instances, and has the least mean ratio of those that have.
 
-    # A geometric mean is the ordinary mean of the logarithms, taken back, and so is its interval.
-    mean = np.exp(logarithms.mean()) if pair_count else np.nan
-    low, high = np.exp(mean_interval(logarithms))
-    return (*map(str, counts), span(mean, mean), span(low, high))
+    Another solver of the user's is chosen only if there is no built-in one.
+    """
+    if not found:
+        return ("-",) * 5
+
+    def rank(each: Comparison) -> tuple[bool, int, float]:
+        other = rows[rows.solver == each.other]
+        return bool(other.own.any()), -other.objective.count(), other.ratio_high.mean()
+
+    best = min(found, key=rank)
+    rival = rows[rows.solver == best.other]
+    ratio = "-"  # A mean over fewer instances does not compare.
+    if len(rival) == rows.instance.nunique():
+        ratio = mean_with_margin(rival.ratio_low, rival.ratio_high)
+    return best.other, ratio, record_text(best), p_text(best.p_holm), best.verdict
+
+
+def record_text(each: Comparison) -> str:
+    """Return the wins, ties and losses, as in 12/15/3."""
+    return f"{each.paired.wins}/{each.paired.ties}/{each.paired.losses}"

@@ -1,12 +1,12 @@
 """The tables by name. A suite's `tables` key says which ones its run prints."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import pandas as pd
 
 from reports.stats.repeats import by_instance
 from reports.tables.headline import headline_table, later_table
-from reports.tables.paired import paired_table
+from reports.tables.paired import own_table, paired_table
 from reports.tables.peers import peer_table
 from reports.tables.populations import population_table
 from reports.tables.processor_time import with_marks
@@ -18,6 +18,7 @@ from reports.tables.table import Table
 from reports.tables.theorems import theorem_table
 
 TABLES: dict[str, Callable[[pd.DataFrame], Table]] = {
+    "own": lambda results: with_marks(own_table(by_instance(results)), results),
     "headline": lambda results: headline_table(by_instance(results)),
     "later": lambda results: later_table(by_instance(results)),
     "sweep": sweep_table,
@@ -34,3 +35,8 @@ TABLES: dict[str, Callable[[pd.DataFrame], Table]] = {
 # These mislead unless the suite was made for them, so a run writes them only if it names them.
 ONLY_ON_REQUEST = ("sweep",)
 DEFAULT_TABLES = ("headline", "algorithms")
+
+
+def printed_tables(named: Sequence[str]) -> list[str]:
+    """Return the tables to print for a suite that names these. The user's own solvers lead."""
+    return list(dict.fromkeys(["own", *named]))

@@ -1,51 +1,73 @@
-"""Each algorithm's best and worst setting, and the best other solver there."""
+"""Each algorithm's best and worst setting, and on how many settings it beats a baseline."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
 from reports.rows import WITNESSES
-from reports.stats.ordering import by_problem, by_solver
+from reports.stats.headline import BASELINES
+from reports.stats.ordering import by_problem, by_solver, own_solvers_in
+from reports.stats.paired import BETTER, LEVEL, WORSE, paired_rows
 from reports.stats.repeats import by_instance
 from reports.stats.settings import in_effect, setting_keys, value_text
 from reports.tables.table import Table
-from reports.tables.wording import mean_with_margin
+from reports.tables.wording import MARGIN_NOTE, mean_with_margin, span
+from solvers.model.errors import counted
 
 _COLUMNS = (
     "problem", "algorithm", "case", "direction", "setting", "instances", "ratio",
-    "best other solver", "its ratio",
+    "against", "its ratio", "better/level/worse",
 )  # fmt: skip
-_NUMERIC = ("instances", "ratio", "its ratio")
+_NUMERIC = ("instances", "ratio", "its ratio", "better/level/worse")
 _NOTE = (
-    "A ratio is the mean ratio to the optimum, and ± is its 95% interval. The extremes of many "
-    "means\nare a little more extreme than their settings really are. An algorithm that failed on "
-    "a setting\nhas no mean there."
+    f"A ratio is the mean ratio to the optimum.\n{MARGIN_NOTE}\n"
+    "The lines 'best' and 'worst' are against the best other solver of that setting. The extremes\n"
+    "of many means are a little more extreme than their settings really are. An algorithm that\n"
+    "failed on a setting has no mean there.\n"
+    "The line 'all' has the mean of the settings' means, and is against the best baseline of the\n"
+    "problem. It counts each direction of a setting as better or worse if Wilcoxon's signed-rank\n"
+    "test has p < 0.05 there, with no correction for the number of settings."
 )
 
 
 @dataclass(frozen=True)
 class _Setting:
-    """The instances of one setting and direction, with the rows of each solver that solved all."""
+    """The instances of one setting and direction, with the rows of each solver that was `tried`."""
 
     direction: str
     name: str
     instances: int
-    solved: dict[str, pd.DataFrame]
+    tried: dict[str, pd.DataFrame]
+
+    @cached_property
+    def solved(self) -> dict[str, pd.DataFrame]:
+        """The rows of each solver that solved all the instances."""
+        return {
+            solver: rows
+            for solver, rows in self.tried.items()
+            if rows.ratio_low.count() == self.instances
+        }
 
 
 def sweep_table(results: pd.DataFrame) -> Table:
-    """Return two lines for each problem and algorithm, if the run has several settings."""
+    """Return three lines for each problem and algorithm, if the run has several settings."""
     rows = by_instance(results)
     rows = rows[~rows.exact & (rows.population != WITNESSES)]
     base = _base_setting(rows)
+    # A user's solver may have the name of a baseline.
+    baselines = set(BASELINES) - set(own_solvers_in(rows))
     lines: list[tuple[str, ...]] = []
     for problem, of_problem in by_problem(rows):
         settings = list(_settings(of_problem, base))
-        if len({setting.name for setting in settings}) > 1:
-            for solver, _ in by_solver(of_problem):
-                lines += [(problem.value, solver, *line) for line in _extremes(solver, settings)]
+        if len({setting.name for setting in settings}) < 2:
+            continue
+        for solver, _ in by_solver(of_problem):
+            own_lines = [*_extremes(solver, settings), _overall(solver, settings, baselines)]
+            lines += [(problem.value, solver, *line) for line in own_lines]
 
     note = _NOTE
     if base:
@@ -72,8 +94,7 @@ def _settings(rows: pd.DataFrame, base: dict[str, Any]) -> Iterator[_Setting]:
     named = rows.assign(setting=_names(rows, base))
     for _, part in named.groupby(["population", "direction", "setting"], sort=False):
         count = part.instance.nunique()
-        solved = {solver: own for solver, own in by_solver(part) if own.ratio_low.count() == count}
-        yield _Setting(part.direction.iloc[0], part.setting.iloc[0], count, solved)
+        yield _Setting(part.direction.iloc[0], part.setting.iloc[0], count, dict(by_solver(part)))
 
 
 def _names(rows: pd.DataFrame, base: dict[str, Any]) -> "pd.Series[str]":
@@ -113,6 +134,7 @@ def _extremes(solver: str, settings: list[_Setting]) -> Iterator[tuple[str, ...]
             str(setting.instances),
             _ratio(setting.solved[solver]),
             *_best_other(solver, setting),
+            "",
         )
 
 
@@ -126,3 +148,40 @@ def _best_other(solver: str, setting: _Setting) -> tuple[str, str]:
 
 def _ratio(rows: pd.DataFrame) -> str:
     return mean_with_margin(rows.ratio_low, rows.ratio_high)
+
+
+def _overall(solver: str, all_settings: list[_Setting], baselines: set[str]) -> tuple[str, ...]:
+    """Return the line over all the settings that the solver was given."""
+    settings = [setting for setting in all_settings if solver in setting.tried]
+    directions = {setting.direction for setting in settings}
+    cells = (
+        "all",
+        "both" if len(directions) > 1 else settings[0].direction,
+        counted(len(settings), "setting"),
+        str(sum(len(setting.tried[solver]) for setting in settings)),
+        span(*_mean_of_means(solver, settings), 3),
+    )
+    rival = _best_baseline(solver, settings, baselines)
+    if rival is None:
+        return *cells, "-", "-", "-"
+
+    verdicts: Counter[str] = Counter()
+    for setting in settings:
+        if paired := paired_rows(setting.tried[solver], setting.tried[rival]):
+            verdicts[paired.verdict(paired.p)] += 1
+    counts = "/".join(str(verdicts[verdict]) for verdict in (BETTER, LEVEL, WORSE))
+    return *cells, rival, span(*_mean_of_means(rival, settings), 3), counts
+
+
+def _best_baseline(solver: str, settings: list[_Setting], baselines: set[str]) -> str | None:
+    """Choose among those that solved all settings. Without a baseline, any other solver serves."""
+    others = set.intersection(*(set(setting.solved) for setting in settings)) - {solver}
+    candidates = sorted(others & baselines or others)
+    return min(candidates, key=lambda name: _mean_of_means(name, settings)[1], default=None)
+
+
+def _mean_of_means(solver: str, settings: list[_Setting]) -> tuple[float, float]:
+    """Return the least and the most that it can be, or NaNs if the solver has failed somewhere."""
+    lows = [setting.tried[solver].ratio_low.mean(skipna=False) for setting in settings]
+    highs = [setting.tried[solver].ratio_high.mean(skipna=False) for setting in settings]
+    return sum(lows) / len(lows), sum(highs) / len(highs)

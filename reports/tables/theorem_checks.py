@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 import pandas as pd
 
 from reports.rows import HOLDS, UNDECIDED, VIOLATED
+from reports.stats.options import options_of
 from reports.tables.wording import overall_verdict, span
 
 Rows = pd.DataFrame
@@ -40,11 +41,22 @@ def _reached(shares_of_bound: "pd.Series[float]") -> str:
     return f"{math.ceil(percent)}%"
 
 
+def _options_of_worst(rows: Rows, badness: "pd.Series[float]") -> str:
+    """Return the options of the worst row, as in " (fallback=none)", unless the defaults do."""
+    labels = rows.solver[badness == badness.max()]
+    if labels.empty:
+        return ""
+    options = min(map(options_of, sorted(labels)), key=len)
+    settings = ", ".join(f"{key}={value}" for key, value in options.items())
+    return f" ({settings})" if settings else ""
+
+
 def ratio(rows: Rows) -> Checked:
     """Check a bound on the ratio to the optimum. It is the guarantee that judged each row."""
     worst = span(rows.ratio_low.max(), rows.ratio_high.max())
     reached = _reached(rows.ratio_low / rows.guarantee_ratio)
-    return Checked(f"ratio {worst}", reached, overall_verdict(rows))
+    options = _options_of_worst(rows, rows.ratio_low)
+    return Checked(f"ratio {worst}{options}", reached, overall_verdict(rows))
 
 
 def ratio_per_alpha(rows: Rows) -> Checked:
@@ -52,7 +64,8 @@ def ratio_per_alpha(rows: Rows) -> Checked:
     alpha = rows.guarantee_ratio / 3
     worst_low = (rows.ratio_low / alpha).max()
     worst_high = (rows.ratio_high / alpha).max()
-    return ratio(rows)._replace(worst=f"ratio {span(worst_low, worst_high)} α")
+    options = _options_of_worst(rows, rows.ratio_low / alpha)
+    return ratio(rows)._replace(worst=f"ratio {span(worst_low, worst_high)} α{options}")
 
 
 def colors_within(
@@ -76,9 +89,10 @@ def colors_within(
         verdicts = verdicts.mask(violates_some_claim & load.isna(), UNDECIDED)
         verdicts = verdicts.mask(has_too_many, VIOLATED)
 
-        worst = (rows.objective / load).max()
+        per_load = rows.objective / load
+        worst = per_load.max()
         return Checked(
-            worst=f"{span(worst, worst)} {unit}",
+            worst=f"{span(worst, worst)} {unit}{_options_of_worst(rows, per_load)}",
             reached=_reached(rows.objective / allowed),
             verdict=overall_verdict(rows.assign(verdict=verdicts)),
         )
@@ -91,7 +105,8 @@ def share_kept(rows: Rows) -> Checked:
     kept = rows.objective / rows.total
     least_kept = kept.min()
     reached = _reached(1 / (3 * kept))
-    return Checked(f"kept {span(least_kept, least_kept)}", reached, overall_verdict(rows))
+    worst = f"kept {span(least_kept, least_kept)}{_options_of_worst(rows, -kept)}"
+    return Checked(worst, reached, overall_verdict(rows))
 
 
 def optimum_equals(column: str) -> Check:

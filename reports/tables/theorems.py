@@ -15,7 +15,8 @@ _COLUMNS = (
 )  # fmt: skip
 _NOTE = (
     "'of the bound' says how close the closest instance came to the claimed bound.\n"
-    "A line that stays far below 100% is only a weak test of its claim."
+    "A line that stays far below 100% is only a weak test of its claim.\n"
+    "'worst seen' names the solver's options in that row, unless they are the defaults."
 )
 
 

@@ -4,14 +4,15 @@ import json
 from itertools import count, product
 
 import pytest
-import scipy
 
 from bench.export.settings import with_settings
 from reports.figures.by_column import column_chart
 from reports.figures.palette import styles_for
+from reports.figures.ratios import ratio_charts
 from reports.figures.style import themed
 from reports.stats.columns import find_column
-from reports.stats.curves import curves_against, curves_of_varied_keys
+from reports.stats.curves import chosen_curves, curves_against, curves_of_varied_keys
+from reports.stats.intervals import mean_interval
 from reports.stats.repeats import by_instance
 from reports.tables.sweep import sweep_table
 from solvers.model import InputError
@@ -30,7 +31,8 @@ def instances(ratios=(1.1, 1.2, 1.3), others=None, columns=None, **settings):
             if own is None:
                 rows.append(failed(solver=solver, **shared))
             else:
-                rows.append(row(solver=solver, ratio_low=own, ratio_high=own, **shared))
+                ratios = {"ratio_low": own, "ratio_high": own}
+                rows.append(row(solver=solver, objective=8 / own, **ratios, **shared))
     return rows
 
 
@@ -75,10 +77,10 @@ def test_a_grid_pools_the_other_keys_and_says_so(table):
     assert "Pooled in the same shares at each point: shape (star, chain)." in text
 
 
-def test_the_interval_is_students(table):
+def test_a_point_has_the_interval_of_its_ratios(table):
     ratios = [1.5, 1.6, 1.9, 2.0]
     first = by_key(table(instances(ratios, rings=2), instances(rings=3)))["rings"].means.iloc[0]
-    expected = scipy.stats.ttest_1samp(ratios, 0).confidence_interval()
+    expected = mean_interval(ratios)
     assert (first.interval_low, first.interval_high) == pytest.approx(expected)
 
 
@@ -203,9 +205,64 @@ def test_the_sweep_table_names_the_extremes_and_the_best_other_solver(table):
         instances([1.0] * 3, {"a": 1.2, "b": 1.1}, shape="star"),
     ]
     sweep = sweep_table(table(*rows))
-    assert [line[2:] for line in sweep.rows if line[1] == "two-phase"] == [
-        ("best", "undirected", "shape=star", "3", "1.00±0.00", "b", "1.10±0.00"),
-        ("worst", "undirected", "rings=16", "3", "3.00±0.00", "b", "2.50±0.00"),
+    assert [line[2:-1] for line in sweep.rows if line[1] == "two-phase"] == [
+        ("best", "undirected", "shape=star", "3", "1.00±?", "b", "1.10±?"),
+        ("worst", "undirected", "rings=16", "3", "3.00±?", "b", "2.50±?"),
+        ("all", "undirected", "3 settings", "9", "1.833", "b", "1.867"),
     ]
-    assert [line[4] for line in sweep.rows if line[1] == "a"] == ["base", "shape=star"]
+    assert [line[4] for line in sweep.rows if line[1] == "a"] == [
+        "base",
+        "shape=star",
+        "3 settings",
+    ]
     assert "the base: rings=8 shape=random." in sweep.note
+
+
+def test_the_sweep_table_counts_the_settings_against_the_best_baseline(table):
+    others = {"first-fit": 2.0, "shortest-first": 1.2, "no-baseline": 1.0}
+    rows = [
+        instances([1.1] * 6, others),
+        instances([1.1] * 5, others, rings=2),  # Five wins can be luck.
+        instances([1.1, 1.3] * 4, others, rings=3),
+        instances([1.3] * 6, others, rings=4),
+        instances([None] * 6, others, rings=5),
+    ]
+    (line,) = (line for line in sweep_table(table(*rows)).rows if line[1:3] == ("two-phase", "all"))
+    assert line[4:] == ("5 settings", "31", "-", "shortest-first", "1.200", "1/2/2")
+
+
+def test_a_solvers_option_can_be_on_the_axis(table):
+    grid = {"mine[p=0.1]": 1.5, "mine[p=0.4]": 2.0, "other[deep=True,p=0.4]": 3.0}
+    (curves,) = chosen_curves(table(instances([1.2] * 3, grid)), "p", None, ("x", "by"))
+    assert means(curves, "mine[p=…]") == {0.1: 1.5, 0.4: 2}
+    assert means(curves, "other[deep=True,p=…]") == {0.4: 3}
+    assert means(curves) == {0.1: 1.2, 0.4: 1.2}
+    assert set(curves.means.instances) == {3}
+    with pytest.raises(InputError, match=r"an option of a solver \(p\)"):
+        chosen_curves(table(instances([1.2], grid)), "deep", None, ("x", "by"))
+
+
+def test_a_generators_parameter_keeps_its_name_beside_an_option(table):
+    grid = {"mine[rings=1]": 1.5, "mine[rings=9]": 2.0}
+    both = table(instances([1.0], grid, rings=2), instances([3.0], grid, rings=4))
+    assert means(*chosen_curves(both, "rings", None, ("x", "by"))) == {2: 1, 4: 3}
+    (curves,) = chosen_curves(both, "option.rings", None, ("x", "by"))
+    assert (means(curves, "mine[rings=…]"), curves.conditions.pooled) == (
+        {1: 1.5, 9: 2},
+        {"rings": "2, 4"},
+    )
+
+
+def test_the_figure_against_size_says_what_else_differs(table):
+    def subtitle(*groups):
+        (chart,) = (each for each in ratio_charts(table(*groups)) if each.name.startswith("size"))
+        return chart.population
+
+    small = instances(columns={"calls": 20}, calls=20, rings=4)
+    alike = instances(columns={"calls": 80}, calls=80, rings=4)
+    other = instances(columns={"calls": 80}, calls=80, rings=16)
+    assert subtitle(small, alike) == "random: 6 undirected instances."
+    assert "rings (4, 16). So the lines do not show the effect of size alone" in subtitle(
+        small, other
+    )
+    assert "they have 9, 40 nodes" in subtitle(instances(), instances(columns={"nodes": 40}))

@@ -1,10 +1,10 @@
 import pytest
-import scipy
 
 from reports.figures.headline import headline_charts
 from reports.figures.palette import styles_for
 from reports.figures.style import themed
 from reports.stats.headline import BASELINES
+from reports.stats.intervals import mean_interval
 from reports.tables.headline import headline_table, later_table
 from reports.tables.paired import paired_table
 from reports.tables.registry import TABLES
@@ -77,7 +77,7 @@ def test_later_algorithms_have_their_own_table_and_are_paired_with_the_papers(tm
         "later": {"shannon-coloring"},
     }
     (line,) = paired_table(table).rows
-    assert (line[0], line[8], line[-1]) == ("shannon-coloring", "0.500", "greedy-coloring")
+    assert (line[3], line[4], line[9]) == ("greedy-coloring", "shannon-coloring", "0.500")
 
 
 def selections(solver, ratios, **changes):
@@ -89,12 +89,20 @@ def selections(solver, ratios, **changes):
     ]
 
 
-def test_a_mean_has_the_margin_of_students_interval(tmp_path):
+def test_a_mean_has_the_margin_of_its_interval(tmp_path):
     ratios = [1.0, 1.1, 1.3, 1.6, 2.0]
-    low, high = scipy.stats.ttest_1samp(ratios, 0).confidence_interval()
-    assert 0.50 < (high - low) / 2 < 0.51
+    _, high = mean_interval(ratios)
+    assert 0.64 < high - 1.4 < 0.65
     (line,) = headline_table(results(tmp_path, *selections("greedy-selection", ratios))).rows
-    assert line[4] == line[7] == "1.40±0.51"
+    assert line[4] == line[7] == "1.40±0.65"
+
+
+@pytest.mark.parametrize(
+    ("ratios", "text"), [([1.0] * 30, "1.00±?"), ([1.0] * 29 + [1.000000002], "1.00±0.01")]
+)
+def test_no_margin_claims_certainty(tmp_path, ratios, text):
+    (line,) = headline_table(results(tmp_path, *selections("greedy-selection", ratios))).rows
+    assert line[7] == text
 
 
 def test_the_best_baseline_that_solved_all_instances_follows_its_problem(tmp_path):

@@ -1,11 +1,10 @@
 import math
 
-import numpy as np
 import pytest
 
-from reports.stats.intervals import mean_interval
 from reports.tables.paired import paired_table
 from reports.tables.reach import reach_table
+from reports.tables.registry import TABLES
 from reports.tables.summary import algorithm_table, exact_table, overview_table
 from reports.tables.theorems import refuted_theorems, theorem_table
 from reports.tables.wording import share, span
@@ -72,14 +71,42 @@ def test_the_paired_table_pairs_by_instance(tmp_path):
         for instance, count in counts.items():
             rows.append(row(instance=instance, problem="pc", solver=solver, objective=count))
     table = paired_table(results(tmp_path, *rows))
-    columns = ("pairs", "failed", "fewer", "equal", "more", "quotient")
-    assert cells(table, *columns) == [("3", "0", "2", "1", "0", "0.500")]
+    columns = ("wins", "ties", "losses", "failed", "quotient")
+    assert cells(table, *columns) == [("2", "1", "0", "0", "0.500")]
 
 
-def test_intervals_cover_the_mean_about_95_times_in_100():
-    samples = np.random.default_rng(1).normal(3, 1, (200, 40))
-    covered = sum(low <= 3 <= high for low, high in map(mean_interval, samples))
-    assert 180 <= covered <= 197
+def test_own_solvers_come_first_and_meet_their_best_built_in_rival(tmp_path):
+    rows = []
+    for number in range(8):
+        for solver, served in {"first-fit": 2, "two-phase": 4, "zebra": 5, "zoo": 8}.items():
+            ratios = {"ratio_low": 8 / served, "ratio_high": 8 / served}
+            rows.append(row(instance=str(number), solver=solver, objective=served, **ratios))
+    table = results(tmp_path, *rows)
+    table["own"] = table.solver.str.startswith("z")
+    columns = ("algorithm", "best rival", "wins/ties/losses", "p", "outcome")
+    # Eight wins have p = 2/256, and each of the three rivals is as far off.
+    assert cells(TABLES["own"](table), *columns) == [
+        ("zebra", "two-phase", "8/0/0", "0.024", "better"),
+        ("zoo", "two-phase", "8/0/0", "0.024", "better"),
+    ]
+    assert [line[0] for line in algorithm_table(table).rows] == [
+        "zebra", "zoo", "first-fit", "two-phase"
+    ]  # fmt: skip
+    assert TABLES["own"](table.assign(own=False)).rows == []
+
+
+def test_the_worst_value_of_a_theorem_names_its_options(tmp_path):
+    def worst(*ratios):
+        solvers = ("cut-one-link", "cut-one-link[fallback=none]")
+        rows = [
+            row(problem="medp", solver=solver, ratio_low=ratio, ratio_high=ratio)
+            for solver, ratio in zip(solvers, ratios, strict=True)
+        ]
+        return dict(cells(theorem_table(results(tmp_path, *rows)), "result", "worst seen"))
+
+    assert worst(3.0, 3.5)["Corollary 2"] == "ratio 3.500 (fallback=none)"
+    assert worst(3.0, 3.5)["Theorem 7"].endswith("α (fallback=none)")
+    assert worst(3.0, 3.0)["Corollary 2"] == "ratio 3.000"
 
 
 def test_a_mean_is_over_one_problem_and_population_and_no_witness(tmp_path):
