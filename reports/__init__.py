@@ -7,15 +7,17 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from reports.plotting import draw, plot_ratios
+    from reports.comparing import compare_solvers
+    from reports.plotting import draw, plot_profile, plot_ratios
 
-__all__ = ["draw", "plot_ratios"]
+__all__ = ["compare_solvers", "draw", "plot_profile", "plot_ratios"]
 
 
 def __getattr__(name: str) -> object:
     if name not in __all__:
         raise AttributeError(f"module 'reports' has no attribute {name!r}")
-    return getattr(import_module("reports.plotting"), name)
+    module = "reports.comparing" if name == "compare_solvers" else "reports.plotting"
+    return getattr(import_module(module), name)
 
 
 def __dir__() -> list[str]:

@@ -1,4 +1,4 @@
-"""The two pictures that a caller in Python can draw, each on matplotlib axes."""
+"""The pictures that a caller in Python can draw, each on matplotlib axes."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,12 +13,16 @@ from reports.drawing.comparison import compared_scenes
 from reports.drawing.rendering import draw_scene, draw_side_by_side
 from reports.drawing.scene import Scene, scene_of
 from reports.figures.by_column import column_chart
+from reports.figures.chart import Chart, Styles
 from reports.figures.on_axes import draw_chart, size_for
-from reports.figures.palette import styles_for
-from reports.stats.curves import chosen_curves
-from reports.stats.frames import origin_of, results_of, selection_remark
+from reports.figures.palette import styles_for, with_focus
+from reports.figures.performance import profile_chart
+from reports.stats.curves import RATIO, SECONDS, chosen_curves
+from reports.stats.frames import origin_of, results_of, rows_of, selection_remark
+from reports.stats.populations import main_population
 from reports.stats.repeats import by_instance
-from solvers.model import InputError, Instance, Solution
+from reports.stats.rivals import find_solver, rivals_of
+from solvers.model import InputError, Instance, Problem, Solution
 from solvers.model.errors import located, shown
 from solvers.model.instance import require_instance
 from solvers.model.solution import require_comparable, require_solution
@@ -89,21 +93,23 @@ def _verified_scenes(
 
 
 def plot_ratios(
-    frame: pd.DataFrame, x: str, *, by: str | None = None, ax: Axes | None = None
+    frame: pd.DataFrame, x: str, *, by: str | None = None, ax: Axes | None = None, y: str = RATIO
 ) -> Axes:
     """Plot each solver's mean ratio to the optimum against `x`, and return the axes.
 
     It is the figure of the command `report --x`. Its subtitle says which instances the means are
     over, and which other parameters are fixed, are pooled, or change along with `x`. Each direction
-    and each value of `by` gets a panel. Several panels are the `child_axes` of the axes.
+    and each value of `by` gets a panel. Several panels are the `child_axes` of the axes. Axes as
+    small as a paper's column get a brief subtitle, and no title.
 
     Args:
         frame: The rows of one problem, from `bench.run` or `bench.load`. It may be a selection of
             a run's rows, or the rows of several runs.
-        x: A parameter that the rows vary, such as "rings", or a column that describes an instance,
-            such as "nodes".
+        x: A parameter that the rows vary, such as "rings", a column that describes an instance,
+            such as "nodes", or an option of which a solver has several values.
         by: Another such name, or "solver", "family" or "population".
         ax: The matplotlib axes to draw on. By default, a new pyplot figure is made.
+        y: "ratio", or "seconds" for the median times, which exact solvers have too.
 
     Raises:
         InputError: A name is unknown, the frame has several problems, or there is nothing to draw.
@@ -115,19 +121,73 @@ def plot_ratios(
     >>> plot_ratios(frame, x="rings").get_xlabel()
     'rings'
     """
+    if y not in (RATIO, SECONDS):
+        raise InputError(f"y: {shown(y)} cannot be drawn; use {RATIO!r} or {SECONDS!r}")
     results = by_instance(results_of(frame))
-    problems = list(results.problem[~results.exact].unique())
+    (curves,) = chosen_curves(_of_one_problem(results), x, by, options=("x", "by"), y=y)
+    chart = column_chart(curves)
+    solvers = [*results.solver.unique(), *chart.data.solver.unique()]
+    styles = styles_for(solvers, origin_of(frame)["built_in"])
+    return _plotted(chart, frame, curves.problem, styles, ax)
+
+
+def plot_profile(frame: pd.DataFrame, *, ax: Axes | None = None, focus: str | None = None) -> Axes:
+    """Plot how often each solver is within some factor of the best one, and return the axes.
+
+    This is the performance profile of the objectives. A solver's seeds are averaged first, and a
+    failure is within no factor. It shows the frame's first population, which the subtitle names,
+    with a panel for each direction.
+
+    Args:
+        frame: The rows of one problem, from `bench.run` or `bench.load`.
+        ax: The matplotlib axes to draw on. By default, a new pyplot figure is made.
+        focus: A solver that is to stand out, also in grey print.
+
+    Raises:
+        InputError: The frame has several problems, or fewer than two solvers to compare.
+
+    >>> import bench
+    >>> instances = [dict(family="random", set=dict(rings=2, calls=5))]
+    >>> suite = dict(problems=["medp"], solvers=["first-fit", "shortest-first"], figures=[])
+    >>> frame = bench.run(suite | dict(instances=instances), out="runs/profile")
+    >>> plot_profile(frame).get_xlabel()
+    'factor from the best'
+    """
+    results = _of_one_problem(by_instance(rows_of(frame)))
+    problem = Problem(results.problem.iloc[0])
+    styles = styles_for(results.solver.unique(), origin_of(frame)["built_in"])
+    leader = results.sort_values("exact", kind="stable").solver.iloc[0]
+    if focus is not None:
+        with located("focus"):
+            leader = find_solver(results, focus)
+        results = results[results.instance.isin(results.instance[results.solver == leader])]
+        styles = with_focus(styles, leader)
+
+    main = main_population(results[results.solver.isin([leader, *rivals_of(leader, results)])])
+    for chart in profile_chart(problem, main.population, main.tried):
+        return _plotted(chart, frame, problem, styles, ax)
+    raise InputError("a profile needs two solvers on the same instances, apart from witnesses")
+
+
+def _of_one_problem(results: pd.DataFrame) -> pd.DataFrame:
+    """Return the rows of the frame's one problem. An exact solver may have others beside it."""
+    inexact = results[~results.exact]
+    problems = list((results if inexact.empty else inexact).problem.unique())
     if len(problems) > 1:
         raise InputError(
             f"the frame has the problems {', '.join(problems)}; choose one, as "
             f"frame[frame.problem == {problems[0]!r}] does"
         )
-    (curves,) = chosen_curves(results, x, by, options=("x", "by"))
+    return results[results.problem == str(problems[0])]
 
-    chart = column_chart(curves)
-    remark = selection_remark(frame, curves.problem, list(curves.means.solver.unique()))
-    chart = replace(chart, population=f"{remark} {chart.population}".strip())
-    styles = styles_for(results.solver.unique(), origin_of(frame)["built_in"])
+
+def _plotted(
+    chart: Chart, frame: pd.DataFrame, problem: str, styles: Styles, ax: Axes | None
+) -> Axes:
+    remark = selection_remark(frame, problem, list(chart.data.solver.unique()))
+    if remark:
+        brief = f"selected rows of {chart.brief or chart.population}"
+        chart = replace(chart, population=f"{remark} {chart.population}", brief=brief)
     with _drawing_on(ax, size_for(chart)) as axes:
         draw_chart(chart, styles, axes)
     return axes

@@ -12,7 +12,7 @@ ORDER = {
     "solvers": "model core greedy trees paper later baselines heuristics exact",
     "generators": "family own_family formats random importing reductions recovery real "
     "worst_cases records",
-    "reports": "escaping figure_kinds rows results stats tables figures drawing page",
+    "reports": "escaping figure_kinds rows results stats tables figures focus drawing page",
     "bench": "core verifier certificate_checker adapters workers explaining store suites judging "
     "export comparison hunt cli",
 }

@@ -28,7 +28,7 @@ def parser() -> ArgumentParser:
     _generate(command("generate", "write one instance of a family"))
     _import(command("import", "make an instance from your own network and calls"))
     _draw(command("draw", "draw an instance, or a solution of it"))
-    _report(command("report", "rebuild a run's report, or plot its ratios against a column"))
+    _report(command("report", "rebuild a run's report, or write one solver's results section"))
     _compare(command("compare", "list what got worse from one run to another, as Markdown"))
     _hunt(command("hunt", "search for the instance on which a solver does worst"))
     _replay(command("replay", "solve one row of a run again, and judge it"))
@@ -171,11 +171,26 @@ def _report(command: ArgumentParser) -> None:
     command.add_argument(
         "--x",
         metavar="COLUMN",
-        help="only draw the mean ratios against this parameter or measured column, "
-        "such as rings or path_load",
+        help="only draw the mean ratios against this parameter, measured column or option of a "
+        "solver, such as rings or path_load",
     )
     command.add_argument(
         "--by", metavar="COLUMN", help="with --x, draw a row of panels for each value of this one"
+    )
+    command.add_argument(
+        "--focus",
+        metavar="SOLVER",
+        help="only write this solver's results section for a paper: "
+        "its tests against each rival, tables, figures and section.tex",
+    )
+    command.add_argument(
+        "--width",
+        type=_positive,
+        metavar="INCHES",
+        help="with --focus, the width of the figures and tables (default: 3.3)",
+    )
+    command.add_argument(
+        "-o", "--output", metavar="FOLDER", help="with --focus, where to write (default: DIR/focus)"
     )
 
 

@@ -1,4 +1,4 @@
-"""Mean ratios against a parameter or a measured column: the figures `by-KEY-PROBLEM`."""
+"""Ratios or times against a parameter or a measured column: the figures `by-KEY-PROBLEM`."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -11,11 +11,18 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import NullLocator
 
 from reports.figures.chart import Chart, Panel
-from reports.figures.marks import key, note, short
-from reports.figures.ratios import draw_means, guarantee_label
+from reports.figures.marks import key, note, points, short
+from reports.figures.ratios import BARS, draw_means, guarantee_label
 from reports.figures.removal import LEADING_COLUMNS
-from reports.figures.style import GREY, log_axis, ratio_axis, ratio_top
-from reports.stats.curves import Curves, curves_of_varied_keys
+from reports.figures.style import (
+    GREY,
+    drawable_seconds,
+    log_axis,
+    ratio_axis,
+    ratio_top,
+    seconds_axis,
+)
+from reports.stats.curves import SECONDS, Curves, curves_of_varied_keys
 from reports.stats.intervals import LEAST_SAMPLE
 from reports.stats.ordering import by_solver
 from reports.stats.settings import is_number, ordered, value_text
@@ -24,9 +31,10 @@ _MOST_OWN_TICKS = 8
 _LETTERS_ON_AN_AXIS = 44
 _LONGEST_CATEGORY = 20
 _CAPTION = (
-    "Each point is a mean, and its bar is the 95% confidence interval. Dashed lines are the "
-    "guarantees, before any rounding up. A hollow mark is the most that an unproven ratio can be."
+    f"Each point is a mean. {BARS} Dashed lines are the guarantees, before any rounding up. "
+    "A hollow mark is the most that an unproven ratio can be."
 )
+_TIME_CAPTION = "Each point is a solver's median time."
 
 
 @dataclass(frozen=True)
@@ -44,7 +52,8 @@ def varied_key_charts(results: pd.DataFrame) -> Iterator[Chart]:
 
 def column_chart(curves: Curves) -> ColumnChart:
     name = curves.x.name
-    title = f"{curves.problem}: mean ratio against {name}"
+    shows_times = curves.y == SECONDS
+    title = f"{curves.problem}: {'median time' if shows_times else 'mean ratio'} against {name}"
     if curves.x.is_parameter and curves.conditions.confounded:
         title += ", not varied alone"
     if curves.by:
@@ -52,8 +61,13 @@ def column_chart(curves: Curves) -> ColumnChart:
         title += f", by {curves.by.name}"
 
     data = curves.means.assign(column=curves.x.name)
+    description = _description(curves)
+    if shows_times:
+        data = data.drop(columns=["proven", "guarantee"]).assign(guarantee_ratio=np.nan)
+        description += f" {curves.cold_start}"
     rest = [column for column in data.columns if column not in LEADING_COLUMNS]
-    axis = _Axis(ordered(data.x), _axis_label(curves), curves.x.is_parameter)
+    is_grid = curves.x.is_parameter or (shows_times and not curves.is_binned)
+    axis = _Axis(ordered(data.x), _axis_label(curves), is_grid)
     keys = []
     if data.guarantee_ratio.notna().any():
         keys.append(key("guarantee", ls="--", lw=0.9))
@@ -61,14 +75,16 @@ def column_chart(curves: Curves) -> ColumnChart:
         f"by-{name}-{curves.problem}",
         "by",
         title,
-        _CAPTION,
+        _TIME_CAPTION if shows_times else _CAPTION,
         data[[*LEADING_COLUMNS, *rest]],
-        partial(_panel, axis),
+        partial(_time_panel if shows_times else _ratio_panel, axis),
         height=1.9 if len(curves.groups) > 1 else 2.7,
-        population=_description(curves),
+        population=description.strip(),
         keys=keys,
         groups=curves.groups,
         tick_room=axis.tick_room,
+        has_lines=True,
+        brief=_brief_description(curves),
         contrast=curves.contrast,
         column=curves.x.name,
     )
@@ -83,26 +99,28 @@ def _axis_label(curves: Curves) -> str:
 
 def _description(curves: Curves) -> str:
     """Say what the means are over: what was held fixed, what was pooled, and what is missing."""
-    conditions = curves.conditions
     sentences = [_population_sentence(curves)]
-    if not curves.means.x_from.equals(curves.means.x_to):
+    if curves.is_binned:
         sentences.append("A point is a bin, drawn at its median.")
-    if conditions.fixed:
-        fixed = ", ".join(f"{name}={value}" for name, value in conditions.fixed.items())
-        sentences.append(f"Held fixed: {fixed}.")
-    else:
-        sentences.append("Held fixed: only the settings left at their defaults.")
-    if conditions.pooled:
-        sentences.append(f"Pooled in the same shares at each point: {_listed(conditions.pooled)}.")
-    if conditions.confounded:
-        sentences.append(
-            f"Also changing from point to point: {_listed(conditions.confounded)}. "
-            f"So the lines do not show the effect of {curves.x.name} alone."
-        )
+    sentences += curves.conditions.sentences(curves.x.name)
     if curves.incomplete:
         solvers = ", ".join(curves.incomplete)
         sentences.append(f"No mean is drawn for {solvers} where some instance has no solution.")
     return " ".join(sentences)
+
+
+def _brief_description(curves: Curves) -> str:
+    """Name the population, and of the rest only what could mislead if it went unsaid."""
+    parts = [f"{curves.population or 'all'}: n = {_range(curves.means.instances)} a point"]
+    if curves.conditions.pooled:
+        parts.append(f"pools {', '.join(curves.conditions.pooled)}")
+    if curves.conditions.confounded:
+        parts.append(f"also changing: {', '.join(curves.conditions.confounded)}")
+    if curves.incomplete:
+        parts.append(f"gaps where {', '.join(curves.incomplete)} failed")
+    if curves.y == SECONDS and curves.cold_start:
+        parts.append("only own solvers start afresh")
+    return "; ".join(parts)
 
 
 def _population_sentence(curves: Curves) -> str:
@@ -112,7 +130,7 @@ def _population_sentence(curves: Curves) -> str:
     if curves.population:
         sentence += f' of the population "{curves.population}"'
     sentence += f", with {_range(curves.instances.calls)} calls."
-    if counts.min() < LEAST_SAMPLE:
+    if counts.min() < LEAST_SAMPLE and curves.y != SECONDS:
         sentence += f" An interval needs {LEAST_SAMPLE} instances."
     return sentence
 
@@ -120,10 +138,6 @@ def _population_sentence(curves: Curves) -> str:
 def _range(values: "pd.Series[int]") -> str:
     ends = sorted({values.min(), values.max()})
     return " to ".join(f"{end:,}" for end in ends)
-
-
-def _listed(keys: dict[str, str]) -> str:
-    return ", ".join(f"{name} ({values})" for name, values in keys.items())
 
 
 @dataclass(frozen=True)
@@ -143,7 +157,7 @@ class _Axis:
         """A grid is logarithmic if its steps are more even in their logarithms."""
         if not self.is_numeric or self.values[0] <= 0:
             return False
-        if len(self.values) == 2 or not self.is_grid:
+        if len(self.values) <= 2 or not self.is_grid:
             return bool(self.values[-1] >= 10 * self.values[0])
         return _unevenness(np.log(self.values)) < _unevenness(self.values)
 
@@ -177,7 +191,7 @@ class _Axis:
         else:
             margin = 0.08 * (high - low) or 0.5
             axes.set_xlim(low - margin, high + margin)
-        if self.is_grid and self._has_room_for_each_value():
+        if low == high or (self.is_grid and self._has_room_for_each_value()):
             axes.set_xticks(self.values, self.names)
             axes.xaxis.set_minor_locator(NullLocator())
 
@@ -201,29 +215,46 @@ def _unevenness(values: Any) -> float:
     return float(steps.max() / steps.min())
 
 
-def _panel(axis: _Axis, panel: Panel) -> None:
+def _ratio_panel(axis: _Axis, panel: Panel) -> None:
     top, is_infinite = ratio_top(panel.data, "ratio_high", "interval_high", "guarantee_ratio")
     ratio_axis(panel.axes, "y", top, is_infinite)
-    axis.draw(panel.axes)
     panel.axes.set_ylabel("mean ratio to the optimum")
+    for means, places in _draw_lines(axis, panel, panel.rows.ratio_high.clip(upper=top)):
+        draw_means(panel, means, places, "y", top)
+    _draw_guarantees(axis, panel)
 
+
+def _time_panel(axis: _Axis, panel: Panel) -> None:
+    seconds_axis(panel.axes, "y", panel.data.median_seconds)
+    panel.axes.set_ylabel("median seconds")
+    seconds = drawable_seconds(panel.rows.median_seconds)
+    for means, places in _draw_lines(axis, panel, seconds):
+        all_filled = [True] * len(means)  # These marks do not depend on a proven optimum.
+        style = panel.styles[means.solver.iloc[0]]
+        points(panel.axes, places, seconds[means.index], all_filled, style, alpha=1)
+
+
+def _draw_lines(
+    axis: _Axis, panel: Panel, values: "pd.Series[float]"
+) -> list[tuple[pd.DataFrame, "pd.Series[float]"]]:
+    """Draw the x axis and each solver's line. Return each solver's rows with their places."""
+    axis.draw(panel.axes)
     solvers = panel.solvers
     all_places = axis.places(panel.rows.x).drop_duplicates().sort_values()
+    drawn = []
     for solver, means in by_solver(panel.rows):
+        look = panel.styles[solver].of_line()
         shift = 0.0
         if not axis.is_numeric:
+            look["ls"] = ":"
             # Within a category the solvers stand side by side, so that no bar hides another.
             shift = 0.4 * ((solvers.index(solver) + 0.5) / len(solvers) - 0.5)
         places = axis.places(means.x)
         # A point without a mean stays a gap in the line.
-        heights = means.ratio_high.clip(upper=top).set_axis(places).reindex(all_places)
-        color = panel.styles[solver].color
-        style = "-" if axis.is_numeric else ":"
-        panel.axes.plot(
-            all_places + shift, heights, style, color=color, lw=1.1, zorder=3, label=solver
-        )
-        draw_means(panel, means, places + shift, "y", top)
-    _draw_guarantees(axis, panel)
+        heights = values[means.index].set_axis(places).reindex(all_places)
+        panel.axes.plot(all_places + shift, heights, label=solver, **look)
+        drawn.append((means, places + shift))
+    return drawn
 
 
 def _draw_guarantees(axis: _Axis, panel: Panel) -> None:

@@ -6,12 +6,13 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from reports.figures.marks import key, row_label, short
+from reports.figures.marks import POINTS_PER_INCH, key, row_label, short, text_inches
 from reports.figures.palette import SolverStyle
 from reports.stats.ordering import by_direction
 
@@ -37,7 +38,11 @@ class Panel(NamedTuple):
     @property
     def solvers(self) -> list[str]:
         """The solvers of the whole chart, so that all panels order them alike."""
-        return sorted(self.data.solver.unique())
+        return _in_order(self.data, self.styles)
+
+
+def _in_order(data: pd.DataFrame, styles: Styles) -> list[str]:
+    return sorted(data.solver.unique(), key=lambda name: (not styles[name].stands_out, name))
 
 
 @dataclass(frozen=True)
@@ -57,6 +62,8 @@ class Chart:
         keys: The entries of its legend, besides the solvers.
         groups: The values of the column `group`, if each gets a row of panels.
         tick_room: The height that long labels on the x axis need.
+        has_lines: Whether the legend is to show each solver's kind of line.
+        brief: What stands in for `population` where there is little room, if that is long.
     """
 
     name: str
@@ -71,6 +78,8 @@ class Chart:
     keys: Sequence[Line2D] = ()
     groups: Sequence[str] = ("",)
     tick_room: float = 0
+    has_lines: bool = False
+    brief: str = ""
 
     def figure(self, styles: Styles) -> Figure:
         """Draw the panels, the titles and the legend."""
@@ -81,7 +90,7 @@ class Chart:
             width += 1.5
 
         handles = self.legend_entries(styles)
-        columns = legend_columns(handles, width)
+        columns = legend_columns(handles, width, points=8.8, extra_ems=4.8)
         legend_lines = math.ceil(len(handles) / columns)
         subtitle = textwrap.wrap(self.population, int(width / LETTER_WIDTH), break_on_hyphens=False)
         bottom = 0.55 + self.tick_room + LEGEND_LINE * legend_lines
@@ -143,19 +152,26 @@ class Chart:
     def legend_entries(self, styles: Styles) -> list[Line2D]:
         handles = []
         if self.row_labels != "solver":
-            for solver in sorted(self.data.solver.unique()):
+            for solver in _in_order(self.data, styles):
                 style = styles[solver]
-                handles.append(key(short(solver), marker=style.marker, color=style.color))
+                look = style.of_line() if self.has_lines else {"color": style.color}
+                handles.append(key(short(solver), marker=style.marker, **look))
         if "proven" in self.data and not self.data.proven.all():
             handles.append(key("optimum not proven", marker="o", mfc="white"))
         return [*handles, *self.keys]
 
 
-def legend_columns(handles: list[Line2D], width: float) -> int:
-    """Return how many entries of a legend fit side by side in this width."""
-    longest = max((len(str(handle.get_label())) for handle in handles), default=0)
-    entry_width = 0.6 + LETTER_WIDTH * longest
-    return max(1, int(width // entry_width))
+def legend_columns(handles: list[Line2D], width: float, points: float, extra_ems: float) -> int:
+    """Return how many columns of a legend fit in this width.
+
+    `extra_ems` is the room that an entry takes besides its text, in sizes of the font.
+    """
+    extra = extra_ems * points / POINTS_PER_INCH
+    widths = [text_inches(str(handle.get_label()).strip(), points) + extra for handle in handles]
+    for count in range(len(widths), 1, -1):
+        if sum(column.max() for column in np.array_split(widths, count)) <= width:
+            return count
+    return 1
 
 
 def named(problem: str, kind: str, title: str) -> tuple[str, str, str]:

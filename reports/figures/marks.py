@@ -4,7 +4,9 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
+from matplotlib.textpath import text_to_path
 from numpy.typing import NDArray
 
 from reports.figures.palette import SolverStyle
@@ -16,6 +18,7 @@ WITNESS: dict[str, Any] = _BLACK | {"marker": "*", "ms": 8, "mew": 0, "zorder": 
 
 # More marks than this are stored as pixels, or the PDF would be slow to open.
 MOST_VECTOR_POINTS = 3000
+POINTS_PER_INCH = 72
 _LONGEST_NAME = 44
 
 
@@ -26,10 +29,21 @@ def key(label: str, **style: Any) -> Line2D:
 
 
 def short(name: str, longest: int = _LONGEST_NAME) -> str:
-    """Cut a name to what fits a legend."""
+    """Cut a name to what fits a legend. Its end stays, where a solver's options differ."""
     if len(name) <= longest:
         return name
-    return f"{name[: longest - 1]}…"
+    ending = longest // 2
+    return f"{name[: longest - ending - 1]}…{name[-ending:]}"
+
+
+def text_inches(text: str, points: float) -> float:
+    """Return the width of a text's longest line, in the present font at this size."""
+    font = FontProperties(size=points)
+    widths = [
+        text_to_path.get_text_width_height_descent(line, font, ismath=False)[0]
+        for line in text.splitlines()
+    ]
+    return float(max(widths, default=0)) / POINTS_PER_INCH
 
 
 def row_label(name: str) -> str:
@@ -58,12 +72,14 @@ def points(
     y = np.asarray(y, float)
     proven = np.asarray(proven, bool)
 
-    shared: dict[str, Any] = vars(style) | {"ls": "", "rasterized": len(x) > MOST_VECTOR_POINTS}
+    shared: dict[str, Any] = {"color": style.color, "marker": style.marker, "ls": ""}
+    shared["rasterized"] = len(x) > MOST_VECTOR_POINTS
     filled: dict[str, Any] = {"mew": 0, "alpha": alpha, "ms": 4, "zorder": 2}
     hollow: dict[str, Any] = {"mfc": "white", "mew": 0.9, "ms": 4, "zorder": 3}
     if alpha == 1:  # opaque marks are means, which are larger and lie on top
-        filled |= {"ms": 6, "zorder": 4}
-        hollow |= {"ms": 6, "zorder": 4}
+        of_mean = {"ms": 6 * style.scale, "zorder": 4 * style.scale}
+        filled |= of_mean
+        hollow |= of_mean
 
     if proven.any():
         axes.plot(x[proven], y[proven], **shared, **filled)

@@ -1,8 +1,9 @@
 """A colour and a marker for each solver. No two solvers of a run share a colour."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import count, product
+from itertools import count, cycle, product
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,14 +24,31 @@ _RESERVED = ("#FFFFFF", "#BBBBBB", "#000000")
 _CHANNEL_WEIGHTS = np.array([3, 4, 2])
 _BRIGHTNESS_WEIGHTS = np.array([0.3, 0.59, 0.11])
 _BRIGHTEST = 150
+_MIDDLE_GREY = 125
+_DASHES = ((0, (4, 1.5)), (0, (1, 1.2)), (0, (4, 1.2, 1, 1.2)), (0, (2, 2)), (0, (7, 1.5)))
 
 
 @dataclass(frozen=True)
 class SolverStyle:
-    """A colour and a marker, as matplotlib names them."""
+    """A colour, a marker and a kind of line, as matplotlib names them.
+
+    A solver that `stands_out` has larger marks and thicker lines, which lie on top.
+    """
 
     color: str
     marker: str
+    line: Any = "-"
+    stands_out: bool = False
+
+    @property
+    def scale(self) -> float:
+        return 1.25 if self.stands_out else 1
+
+    def of_line(self, width: float = 1.1) -> dict[str, Any]:
+        """Return matplotlib's keywords for a line of this solver."""
+        if self.stands_out:
+            return {"color": self.color, "ls": self.line, "lw": 1.7 * width, "zorder": 3.5}
+        return {"color": self.color, "ls": self.line, "lw": width, "zorder": 3}
 
 
 def styles_for(solvers: Iterable[str], built_in: Sequence[str]) -> dict[str, SolverStyle]:
@@ -49,6 +67,28 @@ def styles_for(solvers: Iterable[str], built_in: Sequence[str]) -> dict[str, Sol
     return {name: styles[name] for name in present}
 
 
+def with_focus(styles: Mapping[str, SolverStyle], focus: str) -> dict[str, SolverStyle]:
+    """Make one solver black and solid, and the others pale and dashed, as grey print shows too."""
+    others = [solver for solver in styles if solver != focus]
+    focused = {focus: SolverStyle("#000000", _MARKERS[0], stands_out=True)}
+    # Without colours, only its marker and its dashes tell a solver from the rest.
+    for solver, marker, line in zip(others, cycle(_MARKERS[1:]), cycle(_DASHES)):
+        focused[solver] = SolverStyle(_paler(styles[solver].color), marker, line)
+    return focused
+
+
+def _paler(color: str) -> str:
+    """Mix in as much white as makes the colour print as a middle grey or lighter."""
+    channels = _channels(color)
+    brightness = channels @ _BRIGHTNESS_WEIGHTS
+    share_of_white = max(0, (_MIDDLE_GREY - brightness) / (255 - brightness))
+    return _hexadecimal(channels + share_of_white * (255 - channels))
+
+
+def _hexadecimal(channels: NDArray[np.float64]) -> str:
+    return "#" + bytes(channels.round().astype(np.uint8)).hex().upper()
+
+
 def _marker(place: int) -> str:
     return _MARKERS[place % len(_MARKERS)]
 
@@ -62,7 +102,7 @@ def _colors_apart_from(used: list[str]) -> Iterator[str]:
             color = candidates[nearest.argmax()]
             taken.append(color)
             nearest = np.minimum(nearest, _distances(candidates, color))
-            yield "#" + bytes(color.astype(np.uint8)).hex().upper()
+            yield _hexadecimal(color)
 
 
 def _offers() -> Iterator[NDArray[np.float64]]:

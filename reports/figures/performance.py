@@ -8,8 +8,8 @@ import seaborn as sns
 from matplotlib.ticker import MaxNLocator
 
 from reports.figures.chart import Chart, Panel, named
-from reports.figures.ratios import draw_means
-from reports.figures.style import Which, log_axis, ratio_axis, ratio_top
+from reports.figures.ratios import BARS, draw_means
+from reports.figures.style import drawable_seconds, ratio_axis, ratio_top, seconds_axis
 from reports.rows import WITNESSES
 from reports.stats.cold_start import label_of_times
 from reports.stats.means import mean_ratios
@@ -17,11 +17,8 @@ from reports.stats.ordering import by_problem, by_solver
 from reports.stats.populations import Compared, main_population, on_common_instances, widely_tried
 from solvers.model import Problem
 
-_LEAST_SECONDS = 1e-5  # A logarithmic axis has no place for 0.
-
 _TIME_CAPTION = (
-    "Each mark is a solver's mean ratio to the optimum, drawn at its median time. The bar is the "
-    "95% confidence interval of that mean."
+    f"Each mark is a solver's mean ratio to the optimum, drawn at its median time. {BARS}"
 )
 _PROFILE_CAPTION = (
     "For each factor, a curve gives the share of the instances on which its solver is within that "
@@ -37,13 +34,14 @@ def performance_charts(results: pd.DataFrame) -> Iterator[Chart]:
     """Yield up to three charts for each problem, and then a cactus plot of all problems."""
     for problem, rows in by_problem(results):
         main = main_population(rows)
-        yield from _time_chart(problem, main)
-        yield from _profile_chart(problem, main)
+        yield from time_chart(problem, main)
+        yield from profile_chart(problem, main.population, main.tried[~main.tried.exact])
         yield from _cactus_of_problem(problem, rows[rows.exact])
     yield from _cactus_of_all_problems(results[results.exact])
 
 
-def _time_chart(problem: Problem, main: Compared) -> Iterator[Chart]:
+def time_chart(problem: Problem, main: Compared) -> Iterator[Chart]:
+    """Yield the chart of quality against time, if some instance is solved by all."""
     if main.rows.empty:
         return
     yield Chart(
@@ -55,10 +53,9 @@ def _time_chart(problem: Problem, main: Compared) -> Iterator[Chart]:
     )
 
 
-def _profile_chart(problem: Problem, main: Compared) -> Iterator[Chart]:
-    # A profile can show failures, so it takes the instances that were tried, solved or not.
-    inexact = main.tried[~main.tried.exact]
-    rows = on_common_instances(widely_tried(inexact))
+def profile_chart(problem: Problem, population: str, tried: pd.DataFrame) -> Iterator[Chart]:
+    """Yield the profile, if two solvers were tried. It shows failures, so it keeps their rows."""
+    rows = on_common_instances(widely_tried(tried))
     if rows.solver.nunique() < 2:
         return
     names = rows[["instance", "population", "direction", "solver"]]
@@ -67,7 +64,8 @@ def _profile_chart(problem: Problem, main: Compared) -> Iterator[Chart]:
         caption=_PROFILE_CAPTION,
         data=names.assign(factor=_factors_from_best(problem, rows)),
         draw=_profile_panel,
-        population=Compared(main.population, rows, rows).label,
+        population=Compared(population, rows, rows).label,
+        has_lines=True,
     )
 
 
@@ -120,18 +118,12 @@ def _cactus_chart(names: tuple[str, str, str], tried: pd.DataFrame, label: str) 
     )
 
 
-def _seconds_axis(panel: Panel, which: Which, seconds: "pd.Series[float]") -> None:
-    seconds = seconds.clip(lower=_LEAST_SECONDS)
-    log_axis(panel.axes, which, seconds.min() / 2, seconds.max() * 2, sparse=True)
-
-
 def _time_panel(panel: Panel) -> None:
     top, top_is_infinite = ratio_top(panel.data, "ratio_high", "interval_high")
     ratio_axis(panel.axes, "y", top, top_is_infinite)
-    _seconds_axis(panel, "x", panel.data.median_seconds)
+    seconds_axis(panel.axes, "x", panel.data.median_seconds)
     for _, means in by_solver(panel.rows):
-        seconds = means.median_seconds.clip(lower=_LEAST_SECONDS)
-        draw_means(panel, means, seconds, "y", top)
+        draw_means(panel, means, drawable_seconds(means.median_seconds), "y", top)
     panel.axes.set(xlabel="median seconds", ylabel="mean ratio to the optimum")
 
 
@@ -150,17 +142,19 @@ def _profile_panel(panel: Panel) -> None:
             factors,
             instances_within / len(rows),
             where="post",
-            color=style.color,
             marker=style.marker,
-            ms=4,
+            ms=4 * style.scale,
             markevery=[0],
+            label=solver,
+            **style.of_line(1.2),
         )
     ratio_axis(panel.axes, "x", top)
+    panel.axes.set_yticks([0, 0.25, 0.5, 0.75, 1], ["0", "0.25", "0.5", "0.75", "1"])
     panel.axes.set(ylim=(-0.03, 1.03), xlabel="factor from the best", ylabel="share of instances")
 
 
 def _cactus_panel(panel: Panel) -> None:
-    seconds = panel.rows.seconds.clip(lower=_LEAST_SECONDS)
+    seconds = drawable_seconds(panel.rows.seconds)
     sns.lineplot(
         panel.rows.assign(seconds=seconds),
         x="proofs",
@@ -174,7 +168,7 @@ def _cactus_panel(panel: Panel) -> None:
         dashes=False,
         legend=False,
     )
-    _seconds_axis(panel, "y", panel.data.seconds)
+    seconds_axis(panel.axes, "y", panel.data.seconds)
     panel.axes.xaxis.set_major_locator(MaxNLocator(5, integer=True))
     right = panel.data.proofs.max() * 1.05 + 0.2
     panel.axes.set(xlim=(0, right), xlabel="optima proven", ylabel="seconds")

@@ -25,14 +25,17 @@ from reports.stats.intervals import LEAST_SAMPLE
 from reports.stats.means import mean_ratios
 from reports.stats.ordering import by_problem, by_solver
 from reports.stats.populations import Compared, by_population, compared, failures, main_population
+from reports.stats.settings import conditions_of, setting_keys, values_text
 
 _COLUMNS = [
     "instance", "family", "population", "direction", "solver", "calls", "ratio_low", "ratio_high",
     "proven", "guarantee", "guarantee_ratio",
 ]  # fmt: skip
 _SIZE_KEYS = ["direction", "solver", "population", "octave"]
+BARS = "A bar is a 95% interval; a sample that is too small or too uniform for one has no bar."
 _UNPROVEN = "A hollow mark is the most that an unproven ratio can be."
 _RATIO = "ratio to the optimum"
+_BAND = "#dddddd"
 _OTHER = SolverStyle("#bbbbbb", "o")
 # A label left of a line below this ratio would fall off the panel.
 _NEAR_THE_EDGE = 1.2
@@ -44,14 +47,15 @@ def ratio_charts(results: pd.DataFrame) -> Iterator[Chart]:
         main = main_population(tried)
         solved = tried[tried.ratio_low.notna()]
         if len(solved):
-            yield _all_ratios(problem, solved, main)
+            yield all_ratios(problem, solved, main)
         if len(main.rows):
             yield _means_by_population(problem, tried)
         if (main.rows.calls > 0).any():
             yield _means_by_size(problem, main)
 
 
-def _all_ratios(problem: str, rows: pd.DataFrame, main: Compared) -> Chart:
+def all_ratios(problem: str, rows: pd.DataFrame, main: Compared) -> Chart:
+    """Return the chart with a mark for each of these rows, and the means of those in `main`."""
     data = rows[_COLUMNS].assign(in_mean=rows.index.isin(main.rows.index))
     is_witness = data.population == WITNESSES
     keys = []
@@ -84,8 +88,8 @@ def _means_by_population(problem: str, tried: pd.DataFrame) -> Chart:
     row_height = 0.25 + 0.07 * means.solver.nunique()
     return Chart(
         *named(problem, "families", "mean ratio by population"),
-        "Each mean has its 95% confidence interval, and is over the n instances that the solvers "
-        f"shown have all solved. Dashed lines are the guarantees. {_UNPROVEN}",
+        "Each mean is over the n instances that the solvers shown have all solved. "
+        f"{BARS} Dashed lines are the guarantees. {_UNPROVEN}",
         means,
         partial(_by_population, rows),
         height=0.6 + min(12, means.population.nunique() * row_height),
@@ -101,13 +105,26 @@ def _means_by_size(problem: str, main: Compared) -> Chart:
     means = means[means.instances >= LEAST_SAMPLE].sort_values("octave")
     return Chart(
         *named(problem, "size", "ratio against size"),
-        "Each faint mark is an instance. The lines join the means of like sizes, which have their "
-        f"95% confidence intervals. Dashed lines are the guarantees. {_UNPROVEN}",
+        "Each faint mark is an instance. The lines join the means of like sizes. "
+        f"{BARS} Dashed lines are the guarantees. {_UNPROVEN}",
         sized[[*_COLUMNS, "octave"]].merge(means, "left", _SIZE_KEYS, suffixes=("", "_mean")),
         partial(_against_size, means),
         height=2.7,
-        population=main.label,
+        population=" ".join([f"{main.label}.", *_other_differences(sized)]),
     )
+
+
+def _other_differences(sized: pd.DataFrame) -> list[str]:
+    """Say in what else than their number of calls the instances differ, if in anything."""
+    instances = sized.drop_duplicates("instance")
+    keys = [name for name in setting_keys(instances) if name != "calls"]
+    conditions = conditions_of(instances, keys, ["octave"])
+    if conditions.pooled or conditions.confounded:
+        return conditions.sentences("size")
+    # Files have no settings, and a family's networks may differ by chance.
+    if instances.nodes.nunique() > 1:
+        return [f"The networks differ too: they have {values_text(instances.nodes)} nodes."]
+    return []
 
 
 def draw_means(
@@ -167,6 +184,8 @@ def _distribution(panel: Panel) -> None:
     top = _scale(panel, panel.data, "x")
     for solver, rows in by_solver(panel.rows):
         line = panel.solvers.index(solver)
+        if panel.styles[solver].stands_out:
+            panel.axes.axhspan(line - 0.5, line + 0.5, color=_BAND, lw=0, zorder=0)
         _instance_marks(panel, rows, line, top)
         for place, (ratio, label) in enumerate(_guarantees(rows)):
             panel.axes.vlines(ratio, line - 0.45, line + 0.45, GREY, "dashed", lw=1.1)

@@ -35,6 +35,7 @@ _RATIO_TICKS = (1, 2, 4, 8, 1.5, 1.25, 1.1, 3, 20, 100, 1000, 10**4, 10**6, 6, 5
 # A logarithmic axis has ticks at these multiples of the powers of 10. The fewest come first.
 _LOG_MULTIPLES = ((1,), (1, 3), (1, 2, 5), (1, 1.5, 2, 3, 5, 7))
 _MOST_LOG_TICKS = 6
+_LEAST_SECONDS = 1e-5  # A logarithmic axis has no place for 0.
 
 
 @contextmanager
@@ -42,8 +43,8 @@ def themed(font: str = FONT) -> Iterator[None]:
     """Give the shared look to the figures that are made and saved inside this context."""
     settings = {**_THEME, "font.family": [font, FONT]}
     with mpl.rc_context(), warnings.catch_warnings():
-        # A run's figures look the same from a notebook, whatever style that has chosen.
-        mpl.rc_file_defaults()
+        # A run's figures look the same whatever a notebook or a matplotlibrc has chosen.
+        mpl.rcdefaults()
         mpl.rcParams.update(settings)
         warnings.filterwarnings("ignore", "Glyph .* missing")  # Such a glyph is drawn as a box.
         yield
@@ -110,6 +111,16 @@ def log_axis(axes: Axes, which: Which, low: float, high: float, sparse: bool = F
         return np.format_float_positional(value, precision=8, trim="-")
 
     _set_ticks(axes, which, ticks, label)
+
+
+def seconds_axis(axes: Axes, which: Which, seconds: "pd.Series[float]") -> None:
+    """Make an axis logarithmic, with room for these times."""
+    drawn = drawable_seconds(seconds)
+    log_axis(axes, which, drawn.min() / 2, drawn.max() * 2, sparse=True)
+
+
+def drawable_seconds(seconds: "pd.Series[float]") -> "pd.Series[float]":
+    return seconds.clip(lower=_LEAST_SECONDS)
 
 
 def _log_ticks(low: float, high: float, wanted: int) -> list[float]:

@@ -7,13 +7,12 @@ import pandas as pd
 
 from reports.figures.chart import Chart, Panel
 from reports.figures.marks import points
-from reports.figures.style import log_axis, ratio_axis, ratio_top
+from reports.figures.style import drawable_seconds, ratio_axis, ratio_top, seconds_axis
 from reports.stats.means import mean_ratios
 from reports.stats.ordering import by_problem, by_solver
 from reports.stats.populations import main_population
 
 _KEY = ["instance", "solver"]
-_LEAST_SECONDS = 1e-5  # A logarithmic axis has no place for 0.
 _MOST_TICKS = 4
 _WHICH_INSTANCES = "Only the instances that these solvers solved in every run are counted."
 
@@ -58,9 +57,8 @@ def _ratio_panel(panel: Panel) -> None:
 
 
 def _time_panel(panel: Panel) -> None:
-    seconds = panel.data.median_seconds.clip(lower=_LEAST_SECONDS)
-    log_axis(panel.axes, "y", seconds.min() / 2, seconds.max() * 2, sparse=True)
-    _draw_lines(panel, seconds, "median seconds")
+    seconds_axis(panel.axes, "y", panel.data.median_seconds)
+    _draw_lines(panel, drawable_seconds(panel.data.median_seconds), "median seconds")
 
 
 def _draw_lines(panel: Panel, values: "pd.Series[float]", label: str) -> None:

@@ -1,5 +1,7 @@
 """The pictures that a caller in Python draws."""
 
+from functools import partial
+
 import matplotlib as mpl
 import matplotlib.pyplot as plt
 import pandas as pd
@@ -10,6 +12,7 @@ import bench
 import reports
 from bench.verifier import InvalidSolutionError
 from solvers import InputError, Solution
+from tests.support.legibility import assert_legible
 
 
 @pytest.fixture(scope="module")
@@ -140,3 +143,48 @@ def test_plotting_follows_the_users_settings_and_changes_none(frame):
         assert dict(mpl.rcParams) == before
     plt.close("all")
     assert axes.get_facecolor() == mpl.colors.to_rgba("yellow")
+
+
+def test_times_are_medians_and_exact_solvers_have_them_too(frame):
+    axes = plotted(frame, y="seconds")
+    medians = frame[frame.solver == "first-fit"].groupby("rings").seconds.median()
+    assert heights_of(axes) == pytest.approx(medians.clip(lower=1e-5).tolist())
+    assert [text.get_text() for text in axes.get_legend().texts] == ["exact", "first-fit"]
+    assert (axes.get_ylabel(), axes.get_yscale()) == ("median seconds", "log")
+    with pytest.raises(InputError, match="y: 'time' cannot be drawn"):
+        plotted(frame, y="time")
+
+
+def test_a_profile_has_the_share_of_instances_within_each_factor(frame):
+    axes = reports.plot_profile(frame, ax=Figure().subplots())
+    ratios = frame.ratio_high[frame.solver == "first-fit"]
+    (line,) = (line for line in axes.lines if line.get_label() == "first-fit")
+    for factor, share in line.get_xydata():
+        assert share == (ratios <= factor + 1e-9).mean()
+    with pytest.raises(InputError, match="needs two solvers"):
+        reports.plot_profile(frame[frame.exact])
+    with pytest.raises(InputError, match="focus: unknown solver 'first'"):
+        reports.plot_profile(frame, focus="first")
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("layout", ["none", "tight", "constrained"])
+@pytest.mark.parametrize(
+    "plot",
+    [
+        reports.plot_profile,
+        partial(reports.plot_ratios, x="rings"),
+        partial(reports.plot_ratios, x="rings", y="seconds"),
+    ],
+)
+def test_small_axes_stay_legible_and_name_their_population(frame, layout, plot):
+    own = frame[~frame.exact]
+    rivals = [own.assign(solver=name) for name in ("best-fit-decreasing", "mine[p=0.2]", "dsatur")]
+    one_way = pd.concat([frame, *rivals])
+    other_way = one_way.assign(direction="bidirected", instance=one_way.instance + "b")
+    figure = Figure(figsize=(3.3, 2.3), layout=layout)
+    axes = plot(pd.concat([one_way, other_way]), ax=figure.subplots())
+    assert_legible(figure)
+    assert "medpwpp, random" in words_of(axes)
+    for panel in axes.child_axes:
+        assert min(panel.bbox.size / figure.dpi) > 0.9

@@ -1,4 +1,4 @@
-"""`report`: rebuild a run folder's files from its store, or draw its ratios against a column."""
+"""`report`: rebuild a run folder's files from its store, or draw a part of them anew."""
 
 import sys
 from argparse import Namespace
@@ -18,14 +18,25 @@ from bench.export.files import (
 from bench.export.outcome import export_outcome
 from bench.export.report import write_column_figures, write_report
 from bench.store import Store, reading
+from reports.tables.registry import printed_tables
 from reports.tables.status import exact_line, findings_line
 from solvers.model import InputError
 
 _MOST_FINDINGS = 20
+_COLUMN_INCHES = 3.3
+_LEAST_INCHES = 2
+_MOST_INCHES = 20
 
 
 def main(arguments: Namespace) -> int:
     folder = Path(arguments.folder)
+    if arguments.focus is not None:
+        return _write_section(folder, arguments)
+    for flag, value in (("--width", arguments.width), ("-o", arguments.output)):
+        if value is not None:
+            raise InputError(
+                f"{flag}: belongs to the section that --focus writes; add --focus SOLVER"
+            )
     if arguments.x is not None:
         return _draw_against_a_column(folder, arguments)
     if arguments.by is not None:
@@ -33,6 +44,26 @@ def main(arguments: Namespace) -> int:
     with reading(folder) as store:
         export_instances(store, store.runs()[-1].number, folder)
         return publish(store, folder, [Path(other) for other in arguments.others])
+
+
+def _write_section(folder: Path, arguments: Namespace) -> int:
+    from bench.export.focus import write_section  # It loads the plotting libraries.
+
+    if arguments.others or arguments.x is not None or arguments.by is not None:
+        raise InputError("--focus: takes one run folder; leave --x, --by and other folders out")
+    width = arguments.width or _COLUMN_INCHES
+    if not _LEAST_INCHES <= width <= _MOST_INCHES:
+        raise InputError(
+            f"--width: {width:g} is not allowed; use {_LEAST_INCHES} to {_MOST_INCHES} inches"
+        )
+    output = Path(arguments.output or folder / "focus")
+    with reading(folder) as store:
+        files = write_section(store, arguments.focus, width, output)
+        _print_missing(store)
+    print("The results section, with its files:")
+    for file in files:
+        print(f"  {file}")
+    return FINE
 
 
 def _draw_against_a_column(folder: Path, arguments: Namespace) -> int:
@@ -54,7 +85,7 @@ def publish(store: Store, folder: Path, others: Sequence[Path] = ()) -> int:
     results = outcome.results
     tables = outcome.tables
     try:
-        for name in run.suite["tables"]:
+        for name in printed_tables(run.suite["tables"]):
             if tables[name].rows:
                 print(tables[name].as_text(), end="\n\n")
         _print_findings(outcome.findings, folder)

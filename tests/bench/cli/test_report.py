@@ -1,4 +1,4 @@
-"""The key `figures` of a suite, and `report --x`."""
+"""The key `figures` of a suite, `report --x` and `report --focus`."""
 
 import shutil
 import sqlite3
@@ -8,7 +8,10 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+import bench
+import reports
 from bench.cli import main
+from reports.focus.section import FIRST_LINE
 from tests.support.runs import contents, suite_text
 
 # What each release has stored for a suite that varies calls.
@@ -76,16 +79,20 @@ def test_x_adds_one_figure_and_changes_nothing_else(cli, run_folder):
         (["--x", "nodes", "--by", "nodes"], "is on the axis already"),
         (["--by", "nodes"], "add --x"),
         (["other", "--x", "nodes"], "leave the other folders out"),
+        (["--focus", "greedy"], "--focus: unknown solver 'greedy'"),
+        (["--focus", "cpsat", "--x", "nodes"], "leave --x, --by and other folders out"),
+        (["--focus", "cpsat", "--width", "84"], "use 2 to 20 inches"),
+        (["--width", "3"], "add --focus"),
     ],
 )
-def test_a_column_that_cannot_be_drawn_is_explained(cli, run_folder, words, message):
+def test_what_cannot_be_drawn_is_explained(cli, run_folder, words, message):
     ran = cli("report", run_folder, *words)
     assert ran.code == 2
     assert message in ran.err
 
 
 @pytest.mark.parametrize("store", STORES, ids=lambda file: file.stem)
-def test_x_works_on_the_run_folder_of_a_release(cli, store):
+def test_x_and_focus_work_on_the_run_folder_of_a_release(cli, store):
     Path("old").mkdir()
     with closing(sqlite3.connect("old/store.sqlite")) as connection:
         connection.executescript(store.read_text("utf-8"))
@@ -93,4 +100,25 @@ def test_x_works_on_the_run_folder_of_a_release(cli, store):
     assert cli("report", "old", "--x", "calls").code == 0
     drawn = pd.read_csv("old/figures/by-calls-medpwpp.csv")
     assert list(zip(drawn.solver, drawn.x, strict=True)) == [("first-fit", 6), ("first-fit", 12)]
+    assert cli("report", "old", "--focus", "first-fit").code == 0
+    assert len(list(Path("old/focus").glob("*.pdf"))) == 4
     assert Path("old/store.sqlite").read_bytes() == stored
+
+
+def test_focus_replaces_an_earlier_section_and_no_file_of_the_users(cli, run_folder, write):
+    before = contents(run_folder)
+    words = ["report", run_folder, "--focus", "greedy-selection", "-o", "paper", "--width", 4]
+    write("paper/section.tex", "mine")
+    refused = cli(*words)
+    assert (refused.code, "would be lost" in refused.err) == (2, True)
+    assert list(contents("paper").values()) == [b"mine"]
+
+    write("paper/section.tex", FIRST_LINE + r" \includegraphics{\focusfolder ratios-pc.pdf}")
+    stale = write("paper/ratios-pc.pdf", "of another solver")
+    own = write("paper/ratios-mine.pdf", "mine")
+    assert cli(*words).code == 0
+    assert (stale.exists(), own.exists()) == (False, True)
+    assert b"/MediaBox [ 0 0 288 " in Path("paper/ratios-medpwpp.pdf").read_bytes()
+    expected = reports.compare_solvers(bench.load(run_folder), "greedy-selection")
+    pd.testing.assert_frame_equal(pd.read_csv("paper/comparison.csv"), expected)
+    assert contents(run_folder) == before

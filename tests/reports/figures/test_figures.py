@@ -1,5 +1,6 @@
 import math
 
+import matplotlib as mpl
 import pandas as pd
 import pytest
 
@@ -183,3 +184,10 @@ def test_saving_replaces_old_figures_and_keeps_the_users_own(tmp_path, write, ca
     assert left == ours | {"mine-pc.png", "by-hand-pc.csv"}
     assert len(charts) == 3
     assert caplog.text == ""
+
+
+def test_a_users_matplotlibrc_changes_no_figure(monkeypatch):
+    monkeypatch.setitem(mpl.rcParamsOrig, "text.usetex", True)
+    monkeypatch.setitem(mpl.rcParamsOrig, "savefig.bbox", "tight")
+    with mpl.rc_context({"text.usetex": True}), themed():
+        assert (mpl.rcParams["text.usetex"], mpl.rcParams["savefig.bbox"]) == (False, None)

@@ -1,0 +1,1 @@
+"""The results section of one solver, for a paper: `report --focus`."""
