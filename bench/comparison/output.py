@@ -7,6 +7,7 @@ from xml.etree import ElementTree
 
 from bench.comparison.pairing import Pairing
 from bench.comparison.regressions import KINDS, Regression
+from bench.comparison.summary import change_table, changed_limits, improvements
 from bench.export.files import replay_command
 from reports.escaping import markdown_code, markdown_text
 from reports.tables.table import Table
@@ -17,7 +18,7 @@ _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b-\x1f]")
 
 
 def as_markdown(pairing: Pairing, found: Sequence[Regression], old: Path, new: Path) -> str:
-    """Write the counts, and then the first regressions of each kind."""
+    """Write the counts, the first regressions of each kind, and then all else that changed."""
     by_kind = {kind: _of_kind(found, kind) for kind in KINDS}
     counts = [(kind, str(len(regressions))) for kind, regressions in by_kind.items()]
     paragraphs = [
@@ -26,12 +27,17 @@ def as_markdown(pairing: Pairing, found: Sequence[Regression], old: Path, new: P
         f"{len(pairing.pairs)} rows paired, "
         f"{len(pairing.only_old)} only in the old run, "
         f"{len(pairing.only_new)} only in the new.",
+        *map(markdown_text, changed_limits(pairing)),
         Table("", "", ("kind", "count"), counts, ("count",)).as_markdown(),
+        improvements(pairing),
     ]
     for kind, regressions in by_kind.items():
         if regressions:
             paragraphs.append(f"### {kind.capitalize()}s")
             paragraphs.append(_markdown_list(regressions, new))
+    table = change_table(pairing)
+    if table.rows:
+        paragraphs.append(table.as_markdown())
     return "\n\n".join(paragraphs)
 
 

@@ -1,16 +1,18 @@
 """The four kinds of regression. Two runs of the same code should show none, on any machine.
 
-A row that did not depend on the clock is evidence by itself. A row that was cut off by its time
-limit can get worse by chance, so such rows count only together, through a statistical test.
+A row that depends neither on the clock nor on the seed is evidence by itself. Any other row can get
+worse by chance, so such rows count only together, through a statistical test.
 """
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from bench.comparison.pairing import Pair, Pairing, Sample
+from bench.comparison.pairing import Pair, Pairing
+from bench.comparison.quality import Change, changes, significant_losses
 from bench.comparison.slowdown import sign_test, slowdown
 from reports.rows import Row
+from reports.tables.wording import p_text, percent_change
 from solvers.model import Problem
 
 NEW_FAILURE = "new failure"
@@ -19,14 +21,8 @@ LOST_PROOF = "lost proof"
 SLOWDOWN = "slowdown"
 KINDS = (NEW_FAILURE, WORSE_RATIO, LOST_PROOF, SLOWDOWN)  # The gravest comes first.
 
-_LOSS = -1
-_TIE = 0
-_GAIN = 1
-
 # A proof that took more than this share of its time limit may be lost to a busy machine.
 _SAFE_SHARE = 0.25
-# A machine counts as no slower if it has at least this share of the old speed.
-_SAME_SPEED = 0.9
 _SIGNIFICANCE = 0.001
 
 
@@ -55,46 +51,57 @@ def regressions(pairing: Pairing) -> list[Regression]:
             found.append(regression)
 
     for solver, pairs in pairs_by_solver.items():
-        found += _of_cut_off_rows(solver, pairs)
+        found += _lost_proofs_near_the_limit(solver, pairs)
         found += _slowdowns(solver, pairs)
+    found += _worse_objectives(changes(pairing))
     return sorted(found, key=lambda regression: KINDS.index(regression.kind))
 
 
 def _of_one_row(pair: Pair) -> Regression | None:
-    """Return the gravest regression that this pair shows by itself, if there is one."""
+    """Return the failure or the lost proof that this pair shows by itself, if there is one."""
     old = pair.old.row
     new = pair.new.row
     if new.finding and not _fails_alike(old, new):
         return Regression(NEW_FAILURE, new.solver, new.finding, new)
 
     had_time_to_spare = (old.seconds or 0) <= _SAFE_SHARE * old.time_limit
-    if _proof_change(pair) == _LOSS and had_time_to_spare:
+    if pair.proof_change < 0 and had_time_to_spare:
         detail = f"was optimal after {old.seconds:.3g} s, and is now {new.status}"
         return Regression(LOST_PROOF, new.solver, detail, new)
-
-    if _quality_change(pair) == _LOSS and not _depends_on_the_clock(pair):
-        detail = f"objective {old.objective} → {new.objective}"
-        return Regression(WORSE_RATIO, new.solver, detail, new)
     return None
 
 
-def _of_cut_off_rows(solver: str, pairs: Sequence[Pair]) -> Iterator[Regression]:
-    """Yield a regression where the rows near the time limit have far more losses than gains."""
-    undecided = [
-        pair
+def _worse_objectives(found: Sequence[Change]) -> Iterator[Regression]:
+    for change in found:
+        for pair in change.pairs:
+            is_certain = pair.objective_change < 0 and not change.may_be_chance(pair)
+            if is_certain and _of_one_row(pair) is None:
+                detail = f"objective {pair.old.row.objective} → {pair.new.row.objective}"
+                yield Regression(WORSE_RATIO, change.solver, detail, pair.new.row)
+
+    for loss in significant_losses(found):
+        paired = loss.paired
+        detail = (
+            f"worse on {paired.losses} and better on {paired.wins} of {paired.instances} instances "
+            f"of {loss.scope}; the objective changed by {percent_change(paired.quotient)}, "
+            f"with p {p_text(loss.p_holm)}"
+        )
+        yield Regression(WORSE_RATIO, loss.solver, detail)
+
+
+def _lost_proofs_near_the_limit(solver: str, pairs: Sequence[Pair]) -> Iterator[Regression]:
+    """Yield a regression where such rows have lost far more proofs than they have gained."""
+    proof_changes = [
+        pair.proof_change
         for pair in pairs
-        if _depends_on_the_clock(pair) and _of_one_row(pair) is None and _had_as_much_time(pair)
+        if pair.depends_on_the_clock and pair.had_as_much_time and _of_one_row(pair) is None
     ]
-    changes_by_kind = {
-        WORSE_RATIO: [_quality_change(pair) for pair in undecided],
-        LOST_PROOF: [_proof_change(pair) for pair in undecided],
-    }
-    for kind, changes in changes_by_kind.items():
-        losses = changes.count(_LOSS)
-        gains = changes.count(_GAIN)
-        # With the same code on an equal machine, a loss is as likely as a gain.
-        if sign_test(losses, losses + gains) < _SIGNIFICANCE:
-            yield Regression(kind, solver, f"{losses} losses and {gains} gains near the time limit")
+    losses = proof_changes.count(-1)
+    gains = proof_changes.count(1)
+    # With the same code on an equal machine, a loss is as likely as a gain.
+    if sign_test(losses, losses + gains) < _SIGNIFICANCE:
+        detail = f"{losses} losses and {gains} gains near the time limit"
+        yield Regression(LOST_PROOF, solver, detail)
 
 
 def _slowdowns(solver: str, pairs: Sequence[Pair]) -> Iterator[Regression]:
@@ -113,42 +120,3 @@ def _slowdowns(solver: str, pairs: Sequence[Pair]) -> Iterator[Regression]:
 def _fails_alike(old: Row, new: Row) -> bool:
     """Tell whether the old row had the same kind of finding. The texts may differ in a number."""
     return bool(old.finding) and old.status == new.status and old.verdict == new.verdict
-
-
-def _depends_on_the_clock(pair: Pair) -> bool:
-    return pair.old.was_cut_off or pair.new.was_cut_off
-
-
-def _had_as_much_time(pair: Pair) -> bool:
-    """Tell whether the machine did about as much work per second for the new task, or more."""
-    old_speed = _speed(pair.old)
-    new_speed = _speed(pair.new)
-    if old_speed is None or new_speed is None:
-        return False
-    return new_speed >= _SAME_SPEED * old_speed
-
-
-def _speed(sample: Sample) -> float | None:
-    """Return how often the fixed loop could have run in each second of the task, if known."""
-    if sample.usage is None or not sample.row.seconds:
-        return None
-    share_of_processor = sample.usage.cpu_seconds / sample.row.seconds
-    return share_of_processor / sample.usage.pace
-
-
-def _proof_change(pair: Pair) -> int:
-    was_optimal = pair.old.row.status == "optimal"
-    is_optimal = pair.new.row.status == "optimal"
-    if was_optimal == is_optimal:
-        return _TIE
-    return _GAIN if is_optimal else _LOSS
-
-
-def _quality_change(pair: Pair) -> int:
-    """Compare the objectives. A ratio would also move when the optimum becomes better known."""
-    old = pair.old.row.objective
-    new = pair.new.row.objective
-    if old is None or new is None or old == new:
-        return _TIE
-    is_better = new > old if Problem(pair.new.row.problem).maximises else new < old
-    return _GAIN if is_better else _LOSS

@@ -1,16 +1,21 @@
 """What `compare` calls a regression, and what it puts down to the machine."""
 
+import json
 import os
 import shlex
 import subprocess
 import sys
+from dataclasses import replace
+from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
 import pytest
 
+from bench.comparison.output import as_markdown
 from bench.comparison.pairing import Pair, Pairing, Sample
 from bench.comparison.regressions import regressions
+from bench.comparison.seeds import USED_SEED
 from bench.core.fingerprint import PROJECT_ROOT
 from bench.core.tasks import CpuUsage
 from tests.support.processes import WITHOUT_FIGURES, environment
@@ -98,9 +103,89 @@ def test_single_rows(old, new, expected):
 
 
 def test_many_losses_at_the_time_limit_count_unless_the_machine_explains_them():
-    olds = [sample(**EXACT, seconds=9)] * 15
-    assert kinds(olds, [sample(**CUT_OFF)] * 15) == ["worse ratio", "lost proof"]
-    assert kinds(olds, [sample(**CUT_OFF, pace=1.3)] * 15) == []
+    def samples(**changes):
+        return [sample(instance=str(number), **changes) for number in range(15)]
+
+    olds = samples(**EXACT, seconds=9)
+    assert kinds(olds, samples(**CUT_OFF)) == ["worse ratio", "lost proof"]
+    assert kinds(olds, samples(**CUT_OFF, pace=1.3)) == []
+
+
+def own_rows(objectives, used_seed=False, **changes):
+    """Return the rows of a user's solver. `objectives` has a list of seeds for each instance."""
+    notes = json.dumps({USED_SEED: 1}) if used_seed else ""
+    return [
+        sample(
+            instance=str(number), repeat=repeat, objective=value, notes=notes, **changes
+        )._replace(is_own=True)
+        for number, seeds in enumerate(objectives)
+        for repeat, value in enumerate(seeds)
+    ]
+
+
+@pytest.mark.parametrize("seeds", [1, 3])
+def test_another_seed_passes_and_a_loss_of_5_percent_fails(seeds):
+    rng = np.random.default_rng(seeds)
+    optima = rng.integers(20, 200, (30, 1))
+
+    def run(quality):
+        served = quality * optima * rng.uniform(0.92, 1, (30, seeds))
+        return own_rows(served.round().tolist(), used_seed=seeds == 1)
+
+    assert sum(kinds(run(1), run(1)) != [] for _ in range(300)) <= 3
+    assert all(kinds(run(1), run(0.95)) == ["worse ratio"] for _ in range(20))
+
+
+@pytest.mark.parametrize(
+    ("instances", "seeds", "used_seed", "expected"),
+    [
+        (30, 1, False, 1),
+        (30, 1, True, 0),
+        (30, 3, True, 3),  # It takes a seed, but its seeds never differ.
+        (2, 3, True, 0),  # So few may agree by chance.
+    ],
+)
+def test_one_worse_instance_counts_unless_the_seed_may_be_why(
+    instances, seeds, used_seed, expected
+):
+    olds = own_rows([[9] * seeds] * instances, used_seed)
+    news = own_rows([[8] * seeds] + [[9] * seeds] * (instances - 1), used_seed)
+    assert kinds(olds, news) == ["worse ratio"] * expected
+
+
+@pytest.mark.parametrize(
+    ("solver", "expected"), [("cut-one-link", ["worse ratio"]), ("cut-one-link[cut=random]", [])]
+)
+def test_a_built_in_solver_is_judged_by_what_it_declares(solver, expected):
+    assert kinds([sample(solver=solver)], [sample(solver=solver, objective=3)]) == expected
+
+
+def test_a_loss_in_one_direction_is_not_hidden_by_a_gain_in_the_other():
+    def run(undirected, bidirected):
+        rows = own_rows([[undirected]] * 15 + [[bidirected]] * 15, used_seed=True)
+        turned = [
+            each._replace(row=replace(each.row, direction="bidirected")) for each in rows[15:]
+        ]
+        return rows[:15] + turned
+
+    pairs = list(map(Pair, run(9, 9), run(10, 8)))
+    (regression,) = regressions(Pairing(pairs, [], []))
+    assert "worse on 15 and better on 0 of 15 instances of medpwpp, random, bidirected" in (
+        regression.detail
+    )
+
+
+def test_the_summary_gives_the_gains_the_mean_change_and_the_limits():
+    olds = own_rows([[10], [10], [10]])
+    news = own_rows([[20], [40], [10]], time_limit=5)
+    news[0] = news[0]._replace(memory_limit=500)
+    pairing = Pairing(list(map(Pair, olds, news)), [], [], {"budget": 60}, {"budget": 30})
+    summary = " ".join(as_markdown(pairing, [], Path("old"), Path("new")).split())
+    assert "Improved: 2 rows with a better objective" in summary
+    assert "| two-phase | medpwpp | row by row | 3 | 2 | 1 | 0 | +100.00% |" in summary
+    assert "The time limit went from 10 s to 5 s in 3 rows." in summary
+    assert "to 500 MB in 1 row." in summary
+    assert "budget went from 60 s to 30 s." in summary
 
 
 @pytest.mark.usefixtures("no_figures")
@@ -141,3 +226,37 @@ def test_the_nightly_job_compares_with_the_night_before(cli, write, tmp_path):
     assert job.returncode == 1
     assert "Worse ratios" in (tonight / "compare.md").read_text("utf-8")
     assert "Night to night" in (tonight / "report.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("words", "code", "commands"),
+    [
+        (
+            "--jobs 3 s.toml nights --against=pinned",
+            0,
+            [
+                "run s.toml --out nights/2001-08-02 --jobs 3",
+                "compare pinned nights/2001-08-02 --junit nights/2001-08-02/compare.xml",
+                "report nights/2001-08-02 nights/2001-08-01",
+            ],
+        ),
+        ("s.toml nights --against missing", 2, []),
+        ("s.toml nights --against nights/2001-08-02", 2, []),
+        ("s.toml nights --jobs", 2, []),
+        ("s.toml nights --pin pinned", 2, []),
+    ],
+)
+def test_the_nightly_job_takes_a_pinned_run_and_jobs(write, tmp_path, words, code, commands):
+    for name in ("pinned/store.sqlite", "nights/2001-08-02/store.sqlite"):
+        write(name, "")
+    write("nights/2001-08-01/results.csv", "")
+    log = write("log", "")
+    python = write("python", '#!/bin/sh\nshift 2\necho "$@" >> log\n')
+    python.chmod(0o755)
+    job = subprocess.run(
+        [PROJECT_ROOT / ".ci" / "nightly", *words.split()],
+        env=os.environ | {"BENCH_PYTHON": str(python), "TONIGHT": "2001-08-02"},
+        cwd=tmp_path,
+        capture_output=True,
+    )
+    assert (job.returncode, log.read_text().splitlines()) == (code, commands)
