@@ -11,17 +11,23 @@ from typing import TYPE_CHECKING, Any
 import jinja2
 import pandas as pd
 
-from reports.page.embedded import embedded_picture, embedded_plotly, t_quantiles
-from reports.page.table_data import table_data
+from reports.page.embedded import embedded_picture, embedded_plotly
+from reports.page.pairs import PAIR_COLUMNS, pair_lines
+from reports.page.row_links import FAILED, cell_link, rows_link
+from reports.page.table_data import safe_json, table_data
 from reports.page.worst_cases import Explain, SolutionOf, worst_cases
-from reports.rows import WITNESSES
+from reports.rows import OPEN, UNDECIDED, VIOLATED
 from reports.stats.cold_start import cold_start_remark
 from reports.stats.ordering import LEADING, by_problem
+from reports.stats.populations import has_failed
+from reports.stats.repeats import by_instance
 from reports.tables.populations import caveat_remark, cut_down_remark
 from reports.tables.status import exact_line, findings_line
 from reports.tables.summary import algorithm_table, overview_table
 from reports.tables.table import Table
 from reports.tables.theorems import refuted_theorems
+from solvers.model import Problem
+from solvers.model.errors import counted
 
 if TYPE_CHECKING:  # These load matplotlib, which a report without figures does not need.
     from reports.figures.chart import Chart, Styles
@@ -70,6 +76,10 @@ def page_text(
     return environment.get_template("page.html").render(
         run=run,
         status=[exact_line(results), findings_line(results)],
+        troubles=_troubles(results),
+        rows_link=rows_link,
+        cell_link=partial(cell_link, results),
+        goals={problem.value: problem.goal for problem in Problem},
         refuted=refuted_theorems(tables["theorems"]),
         cut_down=cut_down_remark(results),
         caveat_remark=caveat_remark(results),
@@ -91,9 +101,26 @@ def page_text(
         worst_cases=partial(worst_cases, solution_of=run.solution, explain=run.explain),
         suite_text=json.dumps(run.suite, indent=1, ensure_ascii=False),
         data=table_data(results),
-        settings={"folder": run.folder, "witnesses": WITNESSES, "tQuantiles": t_quantiles()},
+        pairs=safe_json(pair_lines(by_instance(results))),
+        pair_columns=PAIR_COLUMNS,
+        settings={"folder": run.folder},
         plotly=embedded_plotly() if results.solver.nunique() > 1 else "",
     )
+
+
+def _troubles(results: pd.DataFrame) -> list[tuple[str, str]]:
+    """Return a text and a link for each kind of row that a reader may want to look into."""
+    kinds = {
+        "a violated guarantee": ({"verdict": VIOLATED}, results.verdict == VIOLATED),
+        "a failed solver": (FAILED, has_failed(results)),
+        "an open optimum": ({"proof": OPEN}, results.proof == OPEN),
+        "an undecided guarantee": ({"verdict": UNDECIDED}, results.verdict == UNDECIDED),
+    }
+    return [
+        (f"{counted(int(is_so.sum()), 'row')} with {kind}", rows_link(**filters))
+        for kind, (filters, is_so) in kinds.items()
+        if is_so.any()
+    ]
 
 
 def _caveats(results: pd.DataFrame) -> list["pd.Series[Any]"]:

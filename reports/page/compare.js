@@ -1,4 +1,5 @@
-// Two solvers on the same instances: a scatter plot, and the mean difference with its interval.
+// Two solvers on the same instances: a scatter plot, and the lines of their paired comparison.
+// Those lines come finished from pairs.py, so that the page has no statistics of its own.
 //
 // A pair is one instance and problem for which both solvers have rows. It holds those `rows`, the
 // values `one` and `other` of the two solvers, averaged over their seeds, and their `difference`.
@@ -37,11 +38,6 @@ function numberIfSolved(name, row) {
 
 function mean(values) {
   return values.reduce((sum, value) => sum + value, 0) / values.length;
-}
-
-function fourDigits(value) {
-  if (Number.isNaN(value)) return "";
-  return String(Number(value.toPrecision(4)));
 }
 
 // plotly reads its texts as markup.
@@ -98,41 +94,14 @@ function groupsOf(choice) {
   return [...groups.values()];
 }
 
-// Return Student's 95% interval for the mean as text, which is empty for fewer than three values.
-function intervalText(values) {
-  const count = values.length;
-  if (count < 3) return "";
-  const centre = mean(values);
-  const squares = values.map((value) => (value - centre) ** 2);
-  const variance = (mean(squares) * count) / (count - 1);
-  // The list of quantiles starts at one degree of freedom, and its last stands for all beyond.
-  const degreesOfFreedom = Math.min(count - 1, settings.tQuantiles.length);
-  const quantile = settings.tQuantiles[degreesOfFreedom - 1];
-  const margin = quantile * Math.sqrt(variance / count);
-  return `${fourDigits(centre - margin)} to ${fourDigits(centre + margin)}`;
-}
-
-// Return the numeric cells of a group's line in the table of differences.
-function numbersOf(group) {
-  const differences = group.pairs.map((pair) => pair.difference);
-  const lower = differences.filter((difference) => difference < 0).length;
-  const equal = differences.filter((difference) => difference === 0).length;
-  const higher = differences.filter((difference) => difference > 0).length;
-  const counts = [differences.length, group.leftOut, lower, equal, higher];
-  if (group.population === settings.witnesses) return [...counts, "", ""]; // They have no mean.
-  return [...counts, fourDigits(mean(differences)), intervalText(differences)];
-}
-
-function showDifferences(groups) {
+function showComparison(choice) {
   const body = byId("differences").tBodies[0];
   body.replaceChildren();
-  for (const group of groups) {
+  for (const [one, other, ...cells] of JSON.parse(byId("pairs").textContent)) {
+    if (one !== choice.one || other !== choice.other) continue;
     const line = add(body, "tr");
-    for (const name of [group.problem, group.population, group.direction]) {
-      add(line, "td", name);
-    }
-    for (const number of numbersOf(group)) {
-      add(line, "td", number).className = "right";
+    for (const [place, text] of cells.entries()) {
+      add(line, "td", text).className = place < 3 ? "" : "right";
     }
   }
 }
@@ -204,13 +173,13 @@ function plotLayout(choice, drawn) {
 
 function plotNote(groups, pairs, drawn) {
   if (!groups.length) return "These two solvers share no instance among the filtered rows.";
+  let note = `All ${pairs.length} pairs are drawn. Click a point to see its instance.`;
   if (drawn.size < pairs.length) {
-    return (
-      `${drawn.size} of ${pairs.length} pairs are drawn, among them the largest differences. ` +
-      "The table counts them all."
-    );
+    note = `${drawn.size} of ${pairs.length} pairs are drawn, among them the largest differences.`;
   }
-  return `All ${pairs.length} pairs are drawn. Click a point to see its instance.`;
+  const leftOut = groups.reduce((sum, group) => sum + group.leftOut, 0);
+  if (leftOut) note += ` Another ${leftOut} have no value, after a failure or for an open optimum.`;
+  return note;
 }
 
 async function compare() {
@@ -226,7 +195,7 @@ async function compare() {
     xColumn: X_COLUMNS[byId("axis").value],
   };
   const groups = groupsOf(choice);
-  showDifferences(groups);
+  showComparison(choice);
 
   const pairs = groups.flatMap((group) => group.pairs);
   const drawn = pairsToDraw(pairs);

@@ -6,8 +6,8 @@ const INSTANCE_FACTS = [
   "caveats",
 ];
 const ROW_FACTS = [
-  "status", "objective", "ratio_low", "ratio_high", "verdict", "seconds", "cpu_seconds", "peak_mb",
-  "method", "message", "finding",
+  "status", "objective", "ratio_low", "ratio_high", "guarantee", "verdict", "seconds",
+  "cpu_seconds", "peak_mb", "method", "message", "finding",
 ];
 
 // Quote a word for the shell, as Python's shlex.quote does.
@@ -35,7 +35,7 @@ function replayCommand(row) {
 function factsOf(row, names) {
   const facts = [];
   for (const name of names) {
-    const value = cell(name, row);
+    const value = shownCell(name, row);
     if (value) facts.push(`${name.replace("_", " ")}: ${value}`);
   }
   return facts.join(" · ");

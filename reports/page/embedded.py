@@ -6,11 +6,6 @@ import io
 from importlib import resources
 from pathlib import Path
 
-import numpy as np
-import scipy
-
-_MOST_DEGREES_OF_FREEDOM = 200
-
 
 def embedded_picture(file: Path) -> str:
     """Return a PNG file as a lossless WebP in base64. The WebP has a third of the size."""
@@ -32,13 +27,3 @@ def embedded_plotly() -> str:
     """Return the script plotly.js, packed."""
     script = resources.files("plotly").joinpath("package_data", "plotly.min.js")
     return packed(script.read_text("utf-8"))
-
-
-def t_quantiles() -> list[float]:
-    """Return the 97.5% quantiles of Student's t, for 1, 2, 3, ... degrees of freedom.
-
-    The page uses the last one for all larger samples, which makes their intervals a little wide.
-    """
-    degrees_of_freedom = np.arange(1, _MOST_DEGREES_OF_FREEDOM + 1)
-    quantiles = scipy.special.stdtrit(degrees_of_freedom, 0.975)
-    return list(quantiles.round(4))

@@ -6,8 +6,9 @@ function unpacked(text) {
   return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip"))).text();
 }
 
-for (const link of document.querySelectorAll("nav a")) {
-  link.onclick = () => (byId(link.hash.slice(1)).open = true);
+for (const link of document.querySelectorAll("a[href^='#']")) {
+  const target = byId(link.hash.slice(1));
+  if (target) link.onclick = () => (target.open = true);
 }
 for (const box of document.querySelectorAll("[data-svg]")) {
   // scene_svg has escaped the names in it.

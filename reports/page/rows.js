@@ -7,6 +7,7 @@ const ROWS_PER_PAGE = 25;
 const COLUMNS_WITH_MENUS = [
   "population", "direction", "problem", "solver", "status", "proof", "verdict",
 ];
+const ANY_FAILURE = "any failure";
 const TESTS = {
   "=": (value, wanted) => value === wanted,
   "≠": (value, wanted) => value !== wanted,
@@ -18,7 +19,8 @@ const TESTS = {
 const settings = JSON.parse(byId("settings").textContent);
 const columns = JSON.parse(byId("data").textContent);
 const columnNamed = Object.fromEntries(columns.map((column) => [column.name, column]));
-const listedColumns = columns.filter((column) => column.listed);
+const listedColumns = columns.filter((column) => column.place !== null);
+listedColumns.sort((one, other) => one.place - other.place);
 
 // Each condition holds the three inputs of one line that "Filter by a column" has added.
 const conditions = new Set();
@@ -31,6 +33,13 @@ let pageStart = 0;
 function cell(name, row) {
   const column = columnNamed[name];
   return column.values[column.codes[row]] ?? "";
+}
+
+// A ratio is shown with four decimals, but filtered and downloaded with all of them.
+function shownCell(name, row) {
+  const text = cell(name, row);
+  if (!name.startsWith("ratio") || !Number.isFinite(toNumber(text))) return text;
+  return String(Number(toNumber(text).toFixed(4)));
 }
 
 function toNumber(text) {
@@ -78,12 +87,20 @@ function addLine(body, row) {
   line.tabIndex = 0;
   line.onclick = () => showDetail([row]);
   line.onkeydown = (event) => {
-    if (event.key === "Enter") showDetail([row]);
+    if (event.key !== "Enter") return;
+    // Otherwise the same key would go on to press the dialog's button, which has the focus by then.
+    event.preventDefault();
+    showDetail([row]);
   };
   for (const column of listedColumns) {
-    const field = add(line, "td", cell(column.name, row));
-    if (!column.text) field.className = "right";
+    const field = add(line, "td", shownCell(column.name, row));
+    field.className = classesOf(column);
+    if (column.text) field.title = field.textContent; // A long name may be cut short.
   }
+}
+
+function classesOf(column) {
+  return `${column.text ? "" : "right"} ${column.onPhone ? "" : "not-on-phone"}`;
 }
 
 function turnPage(step) {
@@ -91,6 +108,7 @@ function turnPage(step) {
   showPage();
 }
 
+// Add a line of inputs for one more condition, and return the condition.
 function addCondition() {
   const line = add(byId("conditions"), "div");
   const columnMenu = add(line, "select");
@@ -101,37 +119,50 @@ function addCondition() {
   testMenu.ariaLabel = "test";
   input.ariaLabel = "value";
   input.step = "any";
-  const condition = { columnMenu, testMenu, input };
+  const condition = { line, columnMenu, testMenu, input };
   conditions.add(condition);
 
-  function adaptToColumn() {
-    if (columnNamed[columnMenu.value].text) {
-      setOptions(testMenu, ["contains", "=", "≠"]);
-      input.type = "text";
-    } else {
-      setOptions(testMenu, ["≥", "≤", "=", "≠"]);
-      input.type = "number";
-    }
-    input.value = "";
+  columnMenu.onchange = () => {
+    adaptToColumn(condition);
     applyFilters();
-  }
-
-  columnMenu.onchange = adaptToColumn;
+  };
   testMenu.onchange = applyFilters;
   input.oninput = applyFilters;
   removeButton.onclick = () => {
-    conditions.delete(condition);
-    line.remove();
+    removeCondition(condition);
     applyFilters();
   };
   setOptions(columnMenu, Object.keys(columnNamed).sort());
-  adaptToColumn();
+  adaptToColumn(condition);
+  return condition;
+}
+
+function adaptToColumn({ columnMenu, testMenu, input }) {
+  if (columnNamed[columnMenu.value].text) {
+    setOptions(testMenu, ["contains", "=", "≠"]);
+    input.type = "text";
+  } else {
+    setOptions(testMenu, ["≥", "≤", "=", "≠"]);
+    input.type = "number";
+  }
+  input.value = "";
+}
+
+function removeCondition(condition) {
+  conditions.delete(condition);
+  condition.line.remove();
 }
 
 function filterByMenu(rows, column) {
   if (!column.menu || column.menu.value === "") return rows;
+  if (column.menu.value === ANY_FAILURE) return rows.filter(hasFailed);
   const wantedCode = Number(column.menu.value);
   return rows.filter((row) => column.codes[row] === wantedCode);
+}
+
+// This is has_failed of reports/stats/populations.py.
+function hasFailed(row) {
+  return cell("objective", row) === "" && cell("status", row) !== "refused";
 }
 
 // A row without a value fails every test, since its code -1 finds nothing in `passes`.
@@ -196,7 +227,7 @@ function sortBy(column) {
 
 function addHeading(line, column) {
   column.heading = add(line, "th");
-  if (!column.text) column.heading.className = "right";
+  column.heading.className = classesOf(column);
   const button = add(column.heading, "button", column.name.replace("_", " "));
   button.onclick = () => sortBy(column);
 }
@@ -204,10 +235,12 @@ function addHeading(line, column) {
 function addMenu(column) {
   column.menu = add(byId("controls"), "select");
   column.menu.setAttribute("aria-label", column.name);
+  column.menu.autocomplete = "off"; // history.js restores it, and the browser must not as well.
   add(column.menu, "option", `any ${column.name}`).value = "";
   for (const [code, value] of column.values.entries()) {
     add(column.menu, "option", value || "none").value = code;
   }
+  if (column.name === "status") add(column.menu, "option", ANY_FAILURE).value = ANY_FAILURE;
   column.menu.onchange = applyFilters;
 }
 
@@ -218,7 +251,7 @@ function setUpTable() {
     if (COLUMNS_WITH_MENUS.includes(column.name)) addMenu(column);
   }
   byId("search").oninput = applyFilters;
-  byId("add-filter").onclick = addCondition;
+  byId("add-filter").onclick = () => addCondition();
   byId("previous").onclick = () => turnPage(-1);
   byId("next").onclick = () => turnPage(1);
   showPage();

@@ -10,18 +10,22 @@ from reports.rows import COLUMNS
 
 # The table shows these. The others can be filtered by, and appear on a click.
 _LISTED = (
-    "instance", "population", "direction", "problem", "solver", "method", "status", "calls",
-    "objective", "optimum_low", "optimum_high", "proof", "ratio_low", "ratio_high",
-    "guarantee", "verdict", "seconds", "cpu_seconds", "peak_mb",
+    "instance", "population", "direction", "problem", "solver", "status", "calls", "objective",
+    "proof", "ratio_low", "ratio_high", "verdict", "seconds",
 )  # fmt: skip
-_UNLISTED = [name for name in COLUMNS if name not in _LISTED and name != "progress"]
+_ON_A_PHONE = ("instance", "problem", "solver", "objective", "ratio_high")
 _MOST_OUTPUT = 2_000_000  # characters, in all distinct outputs together
 
 
 def table_data(results: pd.DataFrame) -> str:
-    """Return the columns as JSON that is safe inside a script element. rows.js reads it."""
-    columns = [_column(name, results[name]) for name in (*_LISTED, *_UNLISTED)]
-    text = json.dumps(columns, separators=(",", ":"))
+    """Return the columns as JSON for a script element. rows.js reads it."""
+    columns = [_column(name, results[name]) for name in COLUMNS if name != "progress"]
+    return safe_json(columns)
+
+
+def safe_json(data: object) -> str:
+    """Return JSON that is safe inside a script element."""
+    text = json.dumps(data, separators=(",", ":"))
     # Without any "<", no name in the results can close the script element.
     return text.replace("<", "\\u003c")
 
@@ -31,8 +35,6 @@ def _column(name: str, cells: "pd.Series[Any]") -> dict[str, Any]:
 
     A code is the place of the row's value among the values, or -1 if the row has none.
     """
-    if name.startswith("ratio"):
-        cells = cells.round(4)
     if name == "output":
         cells = _shortened(cells)
     codes, values = pd.factorize(cells, sort=True)
@@ -41,7 +43,8 @@ def _column(name: str, cells: "pd.Series[Any]") -> dict[str, Any]:
     return {
         "name": name,
         "text": is_text,
-        "listed": name in _LISTED,
+        "place": _LISTED.index(name) if name in _LISTED else None,
+        "onPhone": name in _ON_A_PHONE,
         "values": [as_text(value) for value in values],
         "codes": codes.tolist(),
     }

@@ -1,21 +1,23 @@
 """The report in a real browser. CI requires one; elsewhere these tests wait until there is one."""
 
+import csv
 import os
 import re
 import shutil
 from itertools import pairwise
+from urllib.parse import unquote
 
 import pandas as pd
 import pytest
-import scipy
 from playwright.sync_api import sync_playwright
 
+import reports
 from bench.cli import main
 from bench.export.files import replay_command
 from reports.page.table_data import table_data
 from reports.results import read_results
 from reports.tables.headline import headline_table
-from tests.support.runs import suite_text
+from tests.support.runs import WASTEFUL, rows_of, suite_text
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 BROWSER = next(filter(None, map(shutil.which, BROWSERS)), None)
@@ -80,12 +82,12 @@ def column(page, name):
 def test_the_first_screen_is_the_headline(folder, open_page, size):
     page = open_page(folder / "report.html", size)
     printed = headline_table(read_results(folder / "results.csv"))
-    cells = page.locator("#headline td").all_inner_texts()
+    cells = page.locator("#headline td").all_text_contents()
     assert (
         [cell.strip() for cell in cells] == [cell for line in printed.rows for cell in line] != []
     )
     assert "0 findings" in page.locator("#status").inner_text()
-    for part in ("table", "img"):
+    for part in (".fit", "img"):
         box = page.locator(f"#headline {part}").bounding_box()
         assert (box["y"] + box["height"] < size[1], box["width"] < size[0]) == (True, True)
     page.locator("#medpwpp .worst > summary").click()
@@ -97,8 +99,12 @@ def test_the_first_screen_is_the_headline(folder, open_page, size):
     assert len(page.evaluate(decoded)) == len(list(folder.glob("figures/*.png"))) > 6
 
 
+# The rows whose cells are not all on one line.
+WRAPPED = """() => [...document.querySelectorAll("tbody tr:not(.group)")]
+    .filter((row) => row.getBoundingClientRect().height > 34)
+    .map((row) => row.innerText)"""
 # The elements that reach past the window, or whose content reaches past themselves.
-CLIPPED = """() => [...document.querySelectorAll("body, nav, .fit, th, td, img, pre, figcaption")]
+CLIPPED = """(parts) => [...document.querySelectorAll(parts)]
     .filter((part) => part.checkVisibility())
     .filter((part) => part.getBoundingClientRect().right > innerWidth
         || part.scrollWidth > part.clientWidth + 1)
@@ -106,20 +112,25 @@ CLIPPED = """() => [...document.querySelectorAll("body, nav, .fit, th, td, img, 
 TWO_FRAMES = "new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))"
 
 
-def test_nothing_is_clipped_from_phone_to_desktop(folder, open_page):
+def test_no_row_wraps_and_only_a_table_on_a_small_screen_scrolls(folder, open_page):
     page = open_page(folder / "report.html")
     # The headline gets the longest name, and the two further columns, that it can have.
     page.evaluate("""() => {
-        const rows = [...document.querySelectorAll("#headline tr")];
+        const rows = [...document.querySelectorAll("#headline tr:not(.group)")];
         rows[1].cells[1].textContent = "best-fit-decreasing";
         for (const row of rows) row.insertCell().textContent = "sndlib (cut down)";
         for (const row of rows) row.insertCell().textContent = "instances";
         for (const fold of document.querySelectorAll("details:not(#compare)")) fold.open = true;
     }""")
-    for width in (320, 375, 641, 768, 1024, 1200, 1300, 1440, 1920):
+    for width in (320, 390, 641, 768, 1024, 1200, 1300, 1440, 1920):
         page.set_viewport_size({"width": width, "height": 800})
         page.evaluate(TWO_FRAMES)
-        assert page.evaluate(CLIPPED) == [], width
+        parts = "body, nav, img, pre, figcaption"
+        if width >= 1200:
+            parts += ", .fit, th, td"
+        if width == 390:
+            parts += ", #rows > .fit"
+        assert (page.evaluate(CLIPPED, parts), page.evaluate(WRAPPED)) == ([], []), width
 
 
 def test_the_figure_against_a_parameter_comes_right_after_the_headline(folder, open_page):
@@ -196,16 +207,14 @@ def test_built_in_solvers_alone_get_no_warning_about_their_times(folder):
 def test_two_solvers_are_compared_instance_by_instance(folder, open_page):
     page, results = open_page(folder / "report.html"), read_results(folder / "results.csv")
     page.locator("#compare summary").click()
-    lines = compared(page, "two-phase", "cpsat")
-    assert len(lines) == 2
-    for line in lines:
-        rows = results[results.direction == line[2]]
-        values = rows.pivot_table("objective", "instance", "solver")
-        test = scipy.stats.ttest_rel(values["two-phase"], values["cpsat"])
-        mean = (values["two-phase"] - values["cpsat"]).mean()
-        assert (line[3:5], float(line[8])) == (["4", "0"], pytest.approx(mean))
-        interval = list(map(float, line[9].split(" to ")))
-        assert interval == pytest.approx(test.confidence_interval(), abs=0.002)
+    for one, other in (("two-phase", "first-fit"), ("first-fit", "two-phase")):
+        expected = reports.compare_solvers(results, one).query(f"other == '{other}'")
+        assert expected.wins.sum() != expected.losses.sum()
+        assert [line[2:8] for line in compared(page, one, other)] == [
+            [row.direction, *map(str, (row.wins, row.ties, row.losses, 0)), f"{row.quotient:.3f}"]
+            for row in expected.itertuples()
+        ]
+    assert len(compared(page, "two-phase", "cpsat")) == 2
     page.locator("#axis").select_option("largest degree")
     page.locator(".xtitle", has_text="largest degree").wait_for()
     click_a_point(page)
@@ -215,7 +224,7 @@ def test_two_solvers_are_compared_instance_by_instance(folder, open_page):
     ]
 
 
-def test_seeds_are_averaged_and_failures_and_witnesses_are_in_no_mean(folder, open_page, tmp_path):
+def test_the_plot_averages_seeds_and_counts_what_it_leaves_out(folder, open_page, tmp_path):
     first = read_results(folder / "results.csv").iloc[0].to_dict()
     rows = [
         ("i", "a", 0, 1, "p"), ("i", "a", 1, 2, "p"), ("i", "b", 0, 1, "p"),
@@ -226,10 +235,12 @@ def test_seeds_are_averaged_and_failures_and_witnesses_are_in_no_mean(folder, op
     results = pd.DataFrame(first | dict(zip(names, row, strict=True)) for row in rows)
     page = open_page(with_rows(folder, results, tmp_path / "few.html"))
     page.locator("#compare summary").click()
-    assert [line[3:9] for line in compared(page, "a", "b")] == [
-        ["1", "1", "0", "0", "1", "0.5"],
-        ["1", "0", "1", "0", "0", ""],
+    compared(page, "a", "b")
+    assert page.evaluate("scatter.data.map((trace) => [trace.x, trace.y])") == [
+        [[1], [1.5]],
+        [[6], [5]],
     ]
+    assert "Another 1 have no value" in page.locator("#drawn").inner_text()
 
 
 def test_the_explorer_works_at_100_000_rows_and_keeps_names_as_text(folder, open_page, tmp_path):
@@ -246,7 +257,7 @@ def test_the_explorer_works_at_100_000_rows_and_keeps_names_as_text(folder, open
     page.get_by_role("button", name="seconds", exact=True).dblclick()
     assert column(page, "seconds")[:2] == ["99.999", "99.998"]
     page.locator("#compare summary").click()
-    assert [line[3] for line in compared(page, odd, "cpsat")] == ["12500"] * 2
+    compared(page, odd, "cpsat")
     assert "of 25000 pairs are drawn" in page.locator("#drawn").inner_text()
     page.get_by_role("searchbox").fill(">12345.")
     assert column(page, "instance") == ["</script><b>12345."] * 4
@@ -285,3 +296,104 @@ def test_a_worst_instance_is_drawn_beside_the_optimum_and_explained_in_text(cli,
     assert "<img src=x>" in page.locator("#caveats li").inner_text()
     assert page.locator(".worst img, .explanation b, .worst svg b, #caveats img").count() == 0
     assert page.evaluate("document.documentElement.scrollWidth") <= PHONE[0]
+
+
+def test_every_file_of_the_run_that_the_page_shows_is_linked(folder, open_page):
+    page = open_page(folder / "report.html")
+    links = page.locator("a:not([href^='#'])").evaluate_all("all => all.map((a) => a.pathname)")
+    linked = {unquote(link) for link in links}
+    assert all(map(os.path.isfile, linked))
+    wanted = [folder / "results.csv", folder / "tables/headline.tex", *folder.glob("figures/*.pdf")]
+    assert set(map(str, wanted)) <= linked
+    assert page.locator("main a[href$='.tex']").count() == page.locator("table:not([id])").count()
+
+
+def test_the_filtered_rows_download_as_they_are_in_the_results(folder, open_page):
+    page = open_page(folder / "report.html")
+    page.get_by_label("solver", exact=True).select_option(label="first-fit")
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download these rows").click()
+    with open(download.value.path(), encoding="utf-8", newline="") as file:
+        rows = list(csv.DictReader(file))
+
+    def values(row):
+        return {key: number_or_text(text) for key, text in row.items() if key != "progress"}
+
+    expected = [values(row) for row in rows_of(folder) if row["solver"] == "first-fit"]
+    assert list(map(values, rows)) == expected != []
+
+
+def number_or_text(text):
+    try:
+        return f"{float(text):.14g}"
+    except ValueError:
+        return text
+
+
+def test_enter_opens_a_row_and_a_click_enlarges_a_figure(folder, open_page):
+    page = open_page(folder / "report.html")
+    page.locator("#results tbody tr").first.press("Enter")
+    page.evaluate(TWO_FRAMES)
+    assert page.locator("#detail").is_visible()
+    page.keyboard.press("Escape")
+
+    picture = page.locator("#headline img")
+    picture.click()
+    enlarged = page.locator("#enlarged img")
+    assert enlarged.bounding_box()["width"] > 1.5 * picture.bounding_box()["width"]
+    enlarged.click()
+    assert not enlarged.is_visible()
+
+
+def test_back_and_a_reload_keep_the_filters(folder, open_page):
+    page = open_page(folder / "report.html")
+    page.get_by_label("direction", exact=True).select_option(label="bidirected")
+    page.get_by_role("searchbox").fill("two-phase")
+    page.get_by_role("button", name="Filter by a column").click()
+    page.get_by_label("column").select_option("calls")
+    page.get_by_label("value").fill("10")
+    count = page.locator("#count")
+    assert count.inner_text() == "1–2 of 2"
+
+    page.locator("nav a[href='#provenance']").click()
+    page.goto("about:blank")
+    for step in (page.go_back, page.reload, page.go_back):
+        step()
+        assert count.inner_text() == "1–2 of 2"
+        assert page.get_by_label("value").input_value() == "10"
+    page.get_by_role("button", name="Clear").click()
+    assert count.inner_text() == "1–25 of 32"
+
+
+def test_each_kind_of_trouble_leads_to_its_rows(cli, write, open_page):
+    write("mine.py", WASTEFUL + "import os\ndef crash(instance, problem): os.abort()\n")
+    solvers = """[
+        { name = "wasteful", function = "mine.py:solve", problems = ["pcwpp"], guarantee = "1L" },
+        { name = "crashing", function = "mine.py:crash", problems = ["pcwpp"] },
+        "greedy-coloring",
+        { name = "first-fit", problems = ["medp"] },
+    ]"""
+    grid = "set = { rings = 6, calls = 40 }"
+    suite = write("s.toml", suite_text(solvers, ["pcwpp", "medp"], "figures = []", grid))
+    ran = cli("run", suite, "--out", "out", "--jobs", "1")
+    assert ran.out.startswith("Your solvers")
+    rows = rows_of("out")
+
+    page = open_page(suite.parent / "out" / "report.html")
+    assert page.locator("main > section").first.get_attribute("id") == "own"
+    assert "colour the given paths" in page.locator("#terms").inner_text()
+    open_rows = [row["solver"] for row in rows if row["proof"] == "open"]
+    assert "first-fit" in open_rows
+    for link, solvers in [
+        ("#troubles a:text('a violated guarantee')", ["wasteful"]),
+        ("#troubles a:text('a failed solver')", ["crashing"]),
+        ("#troubles a:text('an open optimum')", open_rows),
+        ("#pcwpp td a:text('violated')", ["wasteful"]),
+        ("#own td.bad a", ["crashing"]),
+        ("#medp td a:text('0%')", ["first-fit"]),
+        ("#findings a", ["wasteful", "crashing", "greedy-coloring"]),
+    ]:
+        page.locator(link).first.click()
+        page.evaluate(TWO_FRAMES)
+        assert sorted(column(page, "solver")) == sorted(solvers), link
+        assert page.locator("#rows").bounding_box()["y"] < LAPTOP[1] / 2
