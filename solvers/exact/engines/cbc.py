@@ -10,6 +10,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Sequence
+from functools import cache
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
@@ -43,6 +44,16 @@ def _import_pulp() -> ModuleType:
 
 pulp = _import_pulp()
 CBC_PATH: str = pulp.PULP_CBC_CMD.pulp_cbc_path
+
+
+@cache
+def starts(program: str) -> bool:
+    """Tell whether this CBC runs here. On an ARM Mac, PuLP names a file that is built for Intel."""
+    silent: dict[str, Any] = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
+    try:
+        return subprocess.run([program, "-quit"], check=False, **silent).returncode == 0
+    except OSError:
+        return False
 
 
 def minimise(model: LinearModel, seed: int) -> Outcome:

@@ -33,6 +33,7 @@ _LEAST_TERMS_TO_SPAWN = 30_000
 # These notes mark an answer that the engine had no full part in.
 NOT_STARTED = "engine_not_started"
 KILLED = "engine_killed"
+DIED = "engine_died"  # Its process crashed, or was killed from outside, as for lack of memory.
 
 
 class Formulation(Protocol):
@@ -54,10 +55,14 @@ _Formulate = Callable[[Request, Answer, Ints], Formulation]
 
 def solve_with(request: Request, engine: Engine) -> Answer:
     """Solve the request by this engine alone. Every engine gets the same model and start."""
-    start = greedy_start(request)
+    formulate: _Formulate = PlainFormulation
     if request.problem in CompactFormulation.PROBLEMS and request.instance.wavelengths == 1:
-        return prove(request, engine, start, CompactFormulation)
-    return prove(request, engine, start, PlainFormulation)
+        formulate = CompactFormulation
+    answer = prove(request, engine, greedy_start(request), formulate)
+    if DIED in answer.notes:
+        # Here the engine is the whole solver, so its death is the solver's failure.
+        raise ChildProcessError(f"the process of the engine {engine.name} died")
+    return answer
 
 
 def prove(
@@ -127,6 +132,8 @@ def _narrowed_in_a_child(
         last: _Packed = run_limited(work, request.deadline, keep, engine.most_bytes)
     except (KilledError, MemoryError):
         return _noted(best, KILLED)
+    except ChildProcessError:
+        return _noted(best, DIED)
     keep(last)
     return replace(best, notes=best.notes | last.notes)
 
