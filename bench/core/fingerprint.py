@@ -37,6 +37,8 @@ def digest(*parts: object) -> str:
 
 def file_digest(file: Path) -> str:
     """Return a short hash of a file's content."""
+    if file.suffix == ".py":
+        return _hash_of_code(file.read_bytes())[:_DIGEST_LENGTH]
     with file.open("rb") as content:
         return hashlib.file_digest(content, "sha256").hexdigest()[:_DIGEST_LENGTH]
 
@@ -108,7 +110,12 @@ def _analysed(code: bytes, package: str) -> _Source:
         imports = tuple(_imports(ast.parse(code), package))
     except SyntaxError:
         imports = ()  # The error is reported when the file is run.
-    return _Source(hashlib.sha256(code).hexdigest(), imports)
+    return _Source(_hash_of_code(code), imports)
+
+
+def _hash_of_code(code: bytes) -> str:
+    """Hash Python's source. Its line ends do not count, since Python reads them all alike."""
+    return hashlib.sha256(code.replace(b"\r\n", b"\n")).hexdigest()
 
 
 def _imports(tree: ast.Module, package: str) -> Iterator[str]:

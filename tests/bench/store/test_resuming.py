@@ -10,7 +10,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from bench.core.fingerprint import PROJECT_ROOT, code_digest
+from bench.core.fingerprint import PROJECT_ROOT, code_digest, file_digest
 from bench.store import reading, writing
 from solvers.core.registry import MODULES
 from tests.support.processes import leftovers, start_bench, wait_until
@@ -200,3 +200,16 @@ def test_a_large_run_is_reported_by_a_child(cli, write, monkeypatch):
     ran = cli("run", write("s.toml", suite_text(LOGGED)), "--out", "out")
     assert ran.code == 1
     assert "FINDING" in ran.out
+
+
+def test_line_ends_change_no_digest_of_code(tmp_path):
+    digests = set()
+    for name, line_end in (("unix", b"\n"), ("windows", b"\r\n")):
+        folder = tmp_path / name
+        folder.mkdir()
+        (folder / "a.py").write_bytes(b"import b" + line_end)
+        (folder / "b.py").write_bytes(b"x = 1" + line_end)
+        (folder / "data.bin").write_bytes(line_end)
+        digests.add((code_digest(folder, ["a"]), file_digest(folder / "b.py")))
+    assert len(digests) == 1
+    assert file_digest(tmp_path / "unix/data.bin") != file_digest(tmp_path / "windows/data.bin")
