@@ -19,7 +19,7 @@ from typing import Any, TypeVar
 
 import cloudpickle
 
-from bench.adapters.pickling import is_own_module, special_reduction, variables_of
+from bench.adapters.pickling import is_numba_kernel, is_own_module, special_reduction, variables_of
 from solvers.model import InputError
 
 _ATOMS = (type(None), bool, int, float, complex, str, bytes)
@@ -34,7 +34,7 @@ _CODE_ATTRIBUTES = (
 # Python keeps these in a class for its own use.
 _BOOKKEEPING = {
     "__dict__", "__doc__", "__firstlineno__", "__module__", "__slotnames__", "__weakref__",
-    "_abc_impl",
+    "__annotations_cache__", "_abc_impl",
 }  # fmt: skip
 
 # The members of a set are put in order by a look this many levels deep into each.
@@ -42,10 +42,15 @@ _DEPTH_FOR_SORTING = 6
 _PICKLE_PROTOCOL = 4  # A later one would hand out an array's memory instead of its bytes.
 
 
-def function_digest(function: Callable[..., object], own: Collection[str]) -> str:
+def function_digest(
+    function: Callable[..., object],
+    own: Collection[str],
+    on_function: Callable[[FunctionType], None] = lambda function: None,
+) -> str:
     """Return the digest, or raise an InputError that names a value which cannot be pickled.
 
     `own` names the packages that go by value. Of anything else, only the name counts.
+    `on_function` is called with each function that goes by value.
     """
     walk = _Walk(own)
     try:
@@ -56,8 +61,10 @@ def function_digest(function: Callable[..., object], own: Collection[str]) -> st
         culprit = f"it uses {names}, which" if names else "it"
         raise InputError(
             f"cannot be sent to the workers, because {culprit} cannot be pickled ({fault}); "
-            "create that value inside the function"
+            "create that value inside the function, or name the solver by its file"
         ) from None
+    for each in walk.functions:
+        on_function(each)
     return walk.hash.hexdigest()[:32]
 
 
@@ -71,6 +78,7 @@ class _Walk:
     def __init__(self, own: Collection[str]) -> None:
         self.hash = hashlib.sha256()
         self.names: list[str] = []
+        self.functions: list[FunctionType] = []
         self._own = own
         # The objects met so far, by id. Keeping them alive keeps their ids from being reused.
         self._met: dict[int, tuple[int, object]] = {}
@@ -133,7 +141,8 @@ class _Walk:
             return kind.__name__, self._in_order(value, depth)
         if kind is CodeType:
             return "code", [getattr(value, name) for name in _CODE_ATTRIBUTES]
-        if kind is FunctionType:
+        if kind is FunctionType and special_reduction(value, self._own) is None:
+            self.functions.append(value)
             return "function", _function_parts(value)
         if isinstance(value, ModuleType):
             return "module", _variables(variables_of(value))
@@ -144,7 +153,7 @@ class _Walk:
             return "member", [kind, value.name, value.value]
         if isinstance(value, TypeVar):
             return "type variable", [value.__name__]
-        if kind.__module__.startswith("numba.") and hasattr(value, "py_func"):
+        if is_numba_kernel(value):
             return "compiled", _numba_parts(value)
         return "object", self._reduction(value, depth)
 
@@ -214,6 +223,8 @@ def _function_parts(function: FunctionType) -> list[object]:
 
     enclosed = {}
     for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True):
+        if name == "__classdict__":
+            continue  # In Python 3.14, annotations see their class by this, with its line number.
         try:
             enclosed[name] = cell.cell_contents
         except ValueError:  # The variable has no value yet.

@@ -16,9 +16,9 @@ import sys
 import zlib
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib.machinery import EXTENSION_SUFFIXES
-from types import BuiltinFunctionType, CodeType, MethodType, ModuleType
+from types import BuiltinFunctionType, CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
 import cloudpickle
@@ -33,6 +33,8 @@ _LOADING = ("__builtins__", "__cached__", "__doc__", "__loader__", "__name__", "
 
 # This is the type of a function under `functools.cache` or `functools.lru_cache`.
 _CACHED_FUNCTION = type(functools.cache(len))
+# All functions under `functools.singledispatch` have the code of this one.
+_SINGLE_DISPATCH: Any = functools.singledispatch(len)
 
 # For each file or cell, the text of some of its lines by their numbers.
 _SourceLines = dict[str, dict[int, str]]
@@ -85,6 +87,18 @@ def special_reduction(value: Any, own: Collection[str]) -> tuple[Any, ...] | Non
         settings = value.cache_parameters()
         return cached, (value.__wrapped__, settings["maxsize"], settings["typed"])
 
+    if isinstance(value, functools.cached_property):
+        # In Python 3.11 it holds a lock.
+        return type(value), (value.func,), {"attrname": value.attrname}
+
+    if isinstance(value, functools.singledispatchmethod):
+        registry = dict(value.dispatcher.registry)
+        return type(value), (value.func,), registry, None, None, register_all
+
+    if _is_single_dispatch(value) and is_own_module(value.__module__, own):
+        # It holds weak references. Its functions may call it, so they join it once it exists.
+        return dispatching, (value.__name__,), dict(value.registry), None, None, register_all
+
     if isinstance(value, MethodType | BuiltinFunctionType):
         # After `from random import shuffle`, that method would take a copy of the generator along,
         # and `random.seed` would no longer reach it.
@@ -100,6 +114,28 @@ def cached(function: Callable[..., Any], maxsize: int | None, typed: bool) -> Ca
     return functools.lru_cache(maxsize, typed)(function)
 
 
+def _is_single_dispatch(value: object) -> bool:
+    return isinstance(value, FunctionType) and value.__code__ is _SINGLE_DISPATCH.__code__
+
+
+def dispatching(name: str) -> Any:
+    """Begin a function under `functools.singledispatch`. Stored pickles call this by its name."""
+    function: Any = functools.singledispatch(len)  # `register_all` replaces this default.
+    function.__name__ = function.__qualname__ = name
+    return function
+
+
+def register_all(dispatcher: Any, registry: dict[type, Callable[..., Any]]) -> None:
+    """Give a dispatcher its function for each type. Stored pickles call this by its name."""
+    for kind, function in registry.items():
+        dispatcher.register(kind, function)
+
+
+def is_numba_kernel(value: object) -> bool:
+    """Tell whether this is a function under `numba.njit`."""
+    return str(type(value).__module__).startswith("numba.") and hasattr(value, "py_func")
+
+
 def pickled(function: Callable[..., object], own: Collection[str]) -> bytes:
     """Return the function with all that it uses, and with its source lines, compressed."""
     file = io.BytesIO()
@@ -107,19 +143,33 @@ def pickled(function: Callable[..., object], own: Collection[str]) -> bytes:
     with _by_value(own):
         pickler.dump(function)
     pickle.dump(dict(pickler.source_lines), file)
+    # Numba pickles neither its compiled code nor the types for which it was compiled. The pickler
+    # remembers each kernel, and so only refers to it here.
+    with suppress(Exception):  # A kernel is then compiled when it is called.
+        pickler.dump([(kernel, kernel.signatures) for kernel in pickler.kernels])
     return zlib.compress(file.getvalue(), level=1)
 
 
 def unpickled(packed: bytes) -> Callable[..., object]:
     """Rebuild a function. That can run any code, so only a worker that is to call it does so."""
     file = io.BytesIO(zlib.decompress(packed))
-    function: Callable[..., object] = pickle.load(file)
+    unpickler = pickle.Unpickler(file)
+    function: Callable[..., object] = unpickler.load()
     source_lines: _SourceLines = pickle.load(file)
 
     # A traceback takes its lines from this cache, and a notebook's cell has no file to read.
     for name, by_number in source_lines.items():
         lines = [by_number.get(number, "\n") for number in range(1, max(by_number) + 1)]
         linecache.cache[name] = (0, None, lines, name)
+
+    # A worker compiles once what the sender had compiled, and not again in each task.
+    kernels = []
+    with suppress(Exception):  # The pickle of an earlier release ends before this.
+        kernels = unpickler.load()
+    for kernel, signatures in kernels:
+        for signature in signatures:
+            with suppress(Exception):  # One that was declared with its types has them already.
+                kernel.compile(signature)
     return function
 
 
@@ -148,11 +198,12 @@ class _Rebuilt:
 
 
 class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
-    """Also keeps each own module in one piece, and notes the source lines of all that it packs."""
+    """Also keeps each own module in one piece, and notes the source lines and the kernels."""
 
     def __init__(self, file: io.BytesIO, own: Collection[str]) -> None:
         super().__init__(file)
         self.source_lines: _SourceLines = defaultdict(dict)
+        self.kernels: list[Any] = []
         self._own = own
 
         # cloudpickle would give a module's functions other variables than the module itself has,
@@ -173,6 +224,8 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         if id(value) in self._empty_modules:
             # This takes the empty module out of a list, and then fills it.
             return operator.getitem, ([self._empty_modules[id(value)]], 0), variables_of(value)
+        if is_numba_kernel(value):
+            self.kernels.append(value)
         if isinstance(value, CodeType):
             # cloudpickle would drop the name of the code's file, which a traceback needs.
             self._note_lines(value)

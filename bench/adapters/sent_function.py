@@ -22,6 +22,7 @@ from bench.adapters.function_digest import function_digest
 from bench.adapters.functions import Function, _built_in_digest, _FunctionSolver
 from bench.adapters.pickling import own_packages, pickled, unpickled
 from bench.adapters.signatures import check_call, signature_of
+from bench.adapters.unseen import warn_of_unseen
 from bench.core.fingerprint import digest
 from bench.verifier import verify
 from solvers.model import InputError, Instance, Problem, Solution
@@ -55,9 +56,10 @@ class SentFunction(_GivenFunction):
         spec = function_spec(table)
         function = table["function"]
         own = own_packages()
+        warn = partial(warn_of_unseen, spec["name"], own=own)
         with located(spec["name"]):
             check_call(signature_of(function), options)
-            spec["digest"] = function_digest(function, own)
+            spec["digest"] = function_digest(function, own, warn)
             try:
                 file = pickled(function, own)
             except Exception as error:  # An object's own `__reduce__` may raise anything.

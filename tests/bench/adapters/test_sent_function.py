@@ -5,9 +5,12 @@ import importlib
 import inspect
 import json
 import os
+import pickle
 import subprocess
 import sys
 import threading
+import warnings
+import zlib
 
 import pytest
 
@@ -241,3 +244,103 @@ class TestSolve:
     def test_its_exception_reaches_the_caller_as_it_is(self):
         with pytest.raises(ZeroDivisionError):
             solve(self.instance, "pc", lambda instance, problem: 1 / 0)
+
+
+DISPATCHING = """
+import functools
+
+class Shape:
+    @functools.cached_property
+    def size(self):
+        return [7]
+    @functools.singledispatchmethod
+    def kind(self, value):
+        return "any"
+    @kind.register
+    def _(self, value: int):
+        return "whole"
+
+@functools.singledispatch
+def flat(value):
+    return [value]
+
+flat.register(list, lambda items: [each for item in items for each in flat(item)])
+
+def mine():
+    shape = Shape()
+    return shape.size, shape.size is shape.size, shape.kind(1), shape.kind(""), flat([1, [2]])
+"""
+
+
+def test_cached_properties_and_single_dispatch_are_sent_and_have_digests():
+    variables = run_cells(DISPATCHING)
+    before = digest_of(variables)
+    assert sent(variables["mine"])() == variables["mine"]() == ([7], True, "whole", "any", [1, 2])
+    assert digest_of(variables) == before
+    for old, new in (("[7]", "[8]"), ("whole", "int"), ("[value]", "[]"), ("(list,", "(tuple,")):
+        edited = DISPATCHING.replace(old, new)
+        assert digest_of(run_cells(edited)) != before, old
+
+
+def test_a_kernel_arrives_compiled_for_the_types_that_it_has_had():
+    from numba.core.dispatcher import Dispatcher
+
+    kernel = run_cells("import numba\n@numba.njit\ndef fast(x): return x")["fast"]
+    kernel(1)
+    packed = pickled(kernel, own=())
+    Dispatcher._memo.pop(kernel._uuid)  # Numba would otherwise hand out the original.
+    arrived = unpickled(packed)
+    assert arrived is not kernel
+    assert arrived.signatures == kernel.signatures != []
+
+
+def test_a_pickle_without_kernels_still_opens():
+    earlier_release = zlib.compress(pickle.dumps(len) + pickle.dumps({"cell": {1: "x"}}))
+    assert unpickled(earlier_release) is len
+
+
+class TestWhatARunCannotSee:
+    @pytest.fixture(autouse=True)
+    def own_module(self, write, monkeypatch):
+        monkeypatch.syspath_prepend(write("own_config.py", "K = 2").parent)
+        importlib.import_module("own_config")
+        yield
+        del sys.modules["own_config"]
+
+    def warnings_for(self, body):
+        cell = "import importlib, os, sys, own_config\n"
+        cell += f"def helper():\n    {body}\ndef mine(instance, problem): helper()"
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("default")
+            for _ in range(2):
+                SentFunction.of({"function": run_cells(cell)["mine"]})
+        return [(str(each.message), each.filename, each.lineno) for each in caught]
+
+    @pytest.mark.parametrize(
+        ("body", "named"),
+        [
+            ("import own_config", "imports own_config"),
+            ("from own_config import K", "imports own_config"),
+            ("from . import other", "imports . as"),
+            ("import __main__", "imports __main__"),
+            ("importlib.import_module('own_config')", "looks a module up"),
+            ("sys.modules['own_config']", "looks a module up"),
+            ("os.environ['K'], os.getenv('L')", "environment variables"),
+            ("return lambda: os.getenv('K')", "environment variables"),
+            ("globals()['K']", "globals()"),
+            ("eval('K')", "eval()"),
+        ],
+    )
+    def test_it_is_named_with_its_line_in_every_run(self, body, named):
+        first, second = self.warnings_for(body)
+        message, *place = first
+        assert message.startswith("mine: helper ")
+        assert named in message
+        assert place == ["cell-0.py", 3]
+        assert second == first
+
+    @pytest.mark.parametrize(
+        "body", ["own_config.K", "import numpy, json", "x.eval(), x.modules(), 'environ'"]
+    )
+    def test_other_code_gets_no_warning(self, body):
+        assert self.warnings_for(body) == []
