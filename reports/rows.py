@@ -73,6 +73,7 @@ class Row:
     output: str
     caveats: str
     cpu_seconds: float | None
+    late_seconds: float | None
 
 
 COLUMNS = {column.name: column.type for column in fields(Row)}

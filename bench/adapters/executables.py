@@ -6,20 +6,20 @@ import re
 import shutil
 import subprocess
 import tempfile
-import threading
-import time
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from pathlib import Path
-from typing import BinaryIO
 
-from bench.adapters.own_solvers import AllGiven, Given, OwnSolver
+from bench.adapters.own_solvers import AllGiven, Given, OutOfTimeError, OwnSolver
+from bench.adapters.programs import Program
 from bench.adapters.returned import printed_line, printed_solution
 from bench.adapters.solver_bundle import own_files
 from bench.core.fingerprint import digest, file_digest
+from bench.verifier import InvalidSolutionError
 from generators import write_instance
 from solvers.model import InputError, Instance, Problem
 
-_POLL_SECONDS = 0.02
+# By the custom of SAT, MaxSAT and ASP solvers, 10 means a solution and 30 an optimal one.
+_SUCCESS_WITH_A_SOLUTION = (10, 30)
 _PLACEHOLDER = re.compile(r"\{(\w+)\}")
 
 
@@ -76,89 +76,43 @@ def _filled(word: str, values: dict[str, str]) -> str:
 def _run_program(
     words: list[str], environment: dict[str, str], printed: Path, time_limit: float
 ) -> AllGiven:
-    """Run a program, and yield each solution soon after it is printed.
-
-    A program that has given a solution is killed at its time limit. One that has not is left to
-    the supervisor. The output goes to the file `printed` and not to a pipe, which would make the
-    program wait while we verify, and which a child that it leaves behind would hold open.
-    """
+    """Run a program, and yield each solution soon after it is printed."""
     has_solutions = False
-    with printed.open("wb") as output, printed.open("rb") as reading_end:
-        lines = _GrowingFile(reading_end)
-        program = _TimedProcess(words, environment, output)
-        try:
-            while True:
-                # This comes before the reading. So once the program has ended, we read it all.
-                has_ended, seconds = program.wait(_POLL_SECONDS)
-                for line in lines.new_lines(has_ended):
-                    document = printed_line(line, is_strict=has_solutions)
-                    if document is None:
-                        continue
-                    # The line came after the last look. If there was a solution by then, that look
-                    # was within the limit, and the line gets the benefit of the doubt.
-                    printed_at = min(seconds, time_limit) if has_solutions else seconds
-                    yield Given(document, printed_at, is_running=True)
-                    has_solutions = True
-                if has_ended or (has_solutions and seconds > time_limit):
-                    break
-        finally:
-            exit_code = program.kill()
+    program = Program(words, environment, printed, time_limit)
+    try:
+        for line in program.lines():
+            may_be_cut_off = program.was_stopped and not line.text.endswith(b"\n")
+            document = printed_line(line.text, is_strict=has_solutions and not may_be_cut_off)
+            if document is None:
+                continue
+            if line.seconds > time_limit:
+                program.stop()
+            yield Given(document, line.seconds, is_running=True)
+            has_solutions = True
+    finally:
+        exit_code = program.close()
 
-    if has_ended and exit_code != 0:
-        raise subprocess.CalledProcessError(exit_code, words)
-    if not has_solutions:
-        yield Given(printed_solution(printed), seconds, is_running=False)
+    # The exit code of a program that was stopped says only that.
+    failure = None
+    if exit_code != 0 and not program.was_stopped:
+        failure = subprocess.CalledProcessError(exit_code, words)
+    if failure and exit_code not in _SUCCESS_WITH_A_SOLUTION:
+        raise failure
+    if has_solutions:
+        return
 
-
-class _TimedProcess:
-    """A program's process, with a thread that notes the moment at which it ends.
-
-    Our own looks would give that moment too late, by up to a poll and the time for verifying.
-    """
-
-    def __init__(self, words: list[str], environment: dict[str, str], output: BinaryIO) -> None:
-        self._ended: float | None = None
-        self._started = time.perf_counter()
-        self._process = subprocess.Popen(
-            words, stdin=subprocess.DEVNULL, stdout=output, env=environment
-        )
-        self._waiter = threading.Thread(target=self._note_the_end)
-        self._waiter.start()
-
-    def wait(self, seconds: float) -> tuple[bool, float]:
-        """Wait for at most so long. Return whether the program has ended, and its time so far."""
-        self._waiter.join(seconds)
-        if self._ended is None:
-            return False, time.perf_counter() - self._started
-        return True, self._ended - self._started
-
-    def kill(self) -> int:
-        """Kill the program unless it has ended, and return its exit code."""
-        self._process.kill()
-        self._waiter.join()
-        return self._process.returncode
-
-    def _note_the_end(self) -> None:
-        self._process.wait()
-        self._ended = time.perf_counter()
+    try:
+        document = printed_solution(printed)
+    except InvalidSolutionError as fault:
+        if program.was_stopped:
+            raise _out_of_time(program.seconds) from None
+        raise failure or fault from None
+    yield Given(document, program.seconds, is_running=False)
 
 
-class _GrowingFile:
-    """Reads the lines of a file that another process is still writing."""
-
-    def __init__(self, file: BinaryIO) -> None:
-        self._file = file
-        self._unfinished_line = b""
-
-    def new_lines(self, is_complete: bool) -> Iterator[bytes]:
-        """Yield the lines that are new. The last line of a complete file needs no newline."""
-        while piece := self._file.readline():
-            line = self._unfinished_line + piece
-            if line.endswith(b"\n"):
-                self._unfinished_line = b""
-                yield line
-            else:
-                self._unfinished_line = line
-                break
-        if is_complete and self._unfinished_line:
-            yield self._unfinished_line
+def _out_of_time(seconds: float) -> OutOfTimeError:
+    message = (
+        f"stopped after {seconds:.1f} s without a solution in its output; "
+        "if it has printed one, it must flush its output"
+    )
+    return OutOfTimeError(message, seconds)

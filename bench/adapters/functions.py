@@ -75,7 +75,7 @@ class _FunctionSolver(OwnSolver):
     def _run(self, instance: Instance, problem: Problem, time_limit: float, seed: int) -> AllGiven:
         offered = {"seed": seed, "time_limit": time_limit}
         wanted = {name: value for name, value in offered.items() if name in self._parameters}
-        self.stopwatch = Stopwatch()
+        self.stopwatch = Stopwatch(self.while_paused)
         with self._watch.in_this_process(), self.stopwatch.running():
             returned = self.function(instance, problem.value, **wanted, **self.options)
         if isinstance(returned, Iterator):

@@ -6,7 +6,7 @@ Such a solver never sees an instance's `known` optima, and its bounds prove noth
 import copy
 from abc import ABC, abstractmethod
 from collections.abc import Collection, Generator, Iterator, Mapping, Sequence
-from contextlib import closing
+from contextlib import closing, nullcontext
 from dataclasses import replace
 from typing import Any, NamedTuple, Self
 
@@ -16,10 +16,19 @@ from bench.adapters.options import Grid, Options, label_with, points_of
 from bench.adapters.returned import returned_solution
 from bench.adapters.signatures import check_not_given
 from bench.adapters.solver_bundle import own_files
+from bench.adapters.stopwatch import WhilePaused
 from bench.core.fingerprint import digest
 from bench.verifier import InvalidSolutionError
 from solvers.core.guarantee import Basis, Guarantee
 from solvers.model import InputError, Instance, Problem, Solution
+
+
+class OutOfTimeError(Exception):
+    """A solver was stopped after so many `seconds`, and had given no solution."""
+
+    def __init__(self, message: str, seconds: float) -> None:
+        super().__init__(message)
+        self.seconds = seconds
 
 
 class Step(NamedTuple):
@@ -50,6 +59,7 @@ class OwnSolver(ABC):
         self.spec = dict(spec)
         self.label: str = spec["name"]
         self.problems: Sequence[Problem] = [Problem(name) for name in spec["problems"]]
+        self.while_paused: WhilePaused = nullcontext  # A worker may want to know of each pause.
         self._watch = ImportWatch(known=own_files(spec))
 
     @property
@@ -115,15 +125,17 @@ class OwnSolver(ABC):
     def solutions(
         self, instance: Instance, problem: Problem, time_limit: float, seed: int
     ) -> Iterator[Step]:
-        """Yield at least one solution, or raise. Only the first may come after the time limit."""
+        """Yield at least one solution, or raise.
+
+        An answer counts even if it is late, as a built-in solver's does. But a solver that has
+        given a late answer is not asked for another.
+        """
         # The solver gets a copy, so it cannot change the instance that it is verified against.
         own_copy = copy.deepcopy(instance.without_answers())
         has_solution = False
         # Closing the generator ends a program that is still running.
         with closing(self._run(own_copy, problem, time_limit, seed)) as all_given:
             for given in all_given:
-                if has_solution and given.seconds > time_limit:
-                    return
                 solution = returned_solution(given.value, problem)
                 solution = replace(solution, solver=self.label, seconds=given.seconds)
                 has_solution = True

@@ -14,6 +14,7 @@ from typing import Any, NoReturn
 
 import psutil
 
+from bench.core.processes import kill_all_but_trackers
 from bench.core.system import start_python
 from solvers.model import InputError
 from solvers.model.errors import unknown
@@ -147,7 +148,5 @@ def write_and_exit(function: Callable[..., object], file: str) -> NoReturn:
     Path(file).write_bytes(pickle.dumps(Signature(bare)))
 
     # The import may have started processes and threads, none of which must outlive this answer.
-    for process in psutil.Process().children(recursive=True):
-        with suppress(psutil.Error):
-            process.kill()
+    kill_all_but_trackers(psutil.Process().children(recursive=True))
     os._exit(0)

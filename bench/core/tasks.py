@@ -1,14 +1,13 @@
 """A unit of work and its result, as they travel between the harness and its workers."""
 
+import re
 import signal
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-import psutil
-
-MACHINE_MEGABYTES = psutil.virtual_memory().total // 2**20
+from bench.core.system import machine_megabytes
 
 # A result with a valid solution is "optimal" or "feasible". These are the other statuses.
 INVALID = "invalid"  # The solver gave something that is no valid solution.
@@ -24,11 +23,27 @@ FAILURES = (INVALID, ERROR, CRASH, TIMEOUT, MEMORY)
 CERTIFIER = "(certificate)"
 
 # A worker announces these stages. The time limit applies only while it is solving.
+LOADING = "loading"  # A job begins in this stage. It returns to it to import or to compile.
 SOLVING = "solving"
 CHECKING = "checking"
 
+# A program has this long to print its solution, between SIGTERM and being killed.
+SECONDS_TO_PRINT = 1.0
+
+# These are the control characters other than a tab and a newline, and the surrogates, which UTF-8
+# lacks. Python makes surrogates of the bytes in a file's name that it cannot decode.
+_UNSTORABLE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff]")
+
 # A point of a solver's progress holds the seconds so far, the objective, and the bound if any.
 ProgressPoint = tuple[float, float, float | None]
+
+
+def hard_limit(seconds: float) -> float:
+    """Return the time after which a solver with this time limit is stopped.
+
+    A solver that watches the clock needs a moment beyond its limit to return its best solution.
+    """
+    return 1.2 * seconds + 2
 
 
 @dataclass(frozen=True)
@@ -36,7 +51,7 @@ class Limits:
     """What one task may use: seconds, and megabytes for the worker with all its children."""
 
     time: float
-    memory: int = MACHINE_MEGABYTES
+    memory: int = field(default_factory=machine_megabytes)
 
 
 @dataclass(frozen=True)
@@ -93,11 +108,23 @@ class Result:
     progress: list[ProgressPoint] = field(default_factory=list)
     solver_cpu_seconds: float | None = None
 
+    def __post_init__(self) -> None:
+        # A solver's error may hold any characters, and still has to fit into the store and a CSV.
+        for name in ("message", "output"):
+            text = _UNSTORABLE.sub(lambda found: ascii(found[0])[1:-1], getattr(self, name))
+            object.__setattr__(self, name, text)
+
 
 class InCopy(NamedTuple):
     """A worker's message that the limits now apply to this process, with its descendants."""
 
     pid: int
+
+
+class Resumed(NamedTuple):
+    """A worker's message that the solver's clock has stood still, and goes on from this time."""
+
+    seconds: float
 
 
 class LastJob:
@@ -111,8 +138,8 @@ class Note(NamedTuple):
 
 
 # A task calls this to tell its supervisor of a new stage, of the result to keep if it is stopped
-# at its time limit, or of one of the three things above.
-Announce = Callable[[str | Result | InCopy | LastJob | Note], None]
+# at its time limit, or of one of the four things above.
+Announce = Callable[[str | Result | InCopy | Resumed | LastJob | Note], None]
 
 # Windows has no signals, and gives a process that crashed an exit code from this one on.
 _WINDOWS_CRASH = 0xC0000000

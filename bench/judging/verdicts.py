@@ -165,7 +165,16 @@ def _row(
         output=result.output,
         caveats=task.caveats,
         cpu_seconds=_rounded(result.solver_cpu_seconds),
+        late_seconds=_late_seconds(task, result),
     )
+
+
+def _late_seconds(task: StoredTask, result: Result) -> float | None:
+    """Return how long after the time limit the row's solution came, if it was late."""
+    if result.objective is None or result.seconds is None:
+        return None
+    overrun = round(result.seconds - task.limits.time, 6)
+    return overrun if overrun > 0 else None
 
 
 def _rounded(seconds: float | None) -> float | None:

@@ -9,8 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from bench.core.fingerprint import PROJECT_ROOT
-from bench.core.system import core_count
-from bench.core.tasks import MACHINE_MEGABYTES
+from bench.core.system import core_count, machine_megabytes
 
 _PACKAGES = ("ringbench", "numpy", "numba", "scipy", "networkx", "ortools", "pulp", "topohub")
 
@@ -40,7 +39,7 @@ def _machine() -> dict[str, object]:
         "system": platform.platform(),
         "processor": _processor(),
         "cores": core_count(),
-        "memory_mb": MACHINE_MEGABYTES,
+        "memory_mb": machine_megabytes(),
     }
 
 

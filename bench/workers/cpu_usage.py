@@ -2,7 +2,8 @@
 
 import os
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -36,6 +37,19 @@ class UsageMeter:
         # The pace comes first, so that its loop does not count as the solver's time.
         self._pace = current_pace()
         self._before = totals_so_far()
+
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """Leave out what other threads and processes use during the block.
+
+        A library may start those as it is imported. `usage` has a limit for this thread.
+        """
+        at_start = totals_so_far()
+        try:
+            yield
+        finally:
+            left_out = totals_so_far().all_others - at_start.all_others
+            self._before = self._before._replace(all_others=self._before.all_others + left_out)
 
     def usage(self, now: Totals, most_in_this_thread: float) -> CpuUsage:
         """Return what the solver had used at the moment of the totals `now`.

@@ -6,7 +6,9 @@ from contextlib import suppress
 
 import psutil
 
-_MULTIPROCESSING_HELPER = re.compile(r"from multiprocessing\.(forkserver|resource_tracker) import")
+from bench.core.processes import end_trackers, kill_all_but_trackers
+
+_MULTIPROCESSING_HELPER = re.compile(r"(from multiprocessing\.forkserver|resource_tracker) import")
 
 
 def descendants() -> list[psutil.Process]:
@@ -18,15 +20,21 @@ def descendants() -> list[psutil.Process]:
             os.waitid(os.P_ALL, 0, os.WEXITED | os.WNOHANG | os.WNOWAIT)
         except ChildProcessError:
             return []
-    return psutil.Process().children(recursive=True)
+    children = psutil.Process().children(recursive=True)
+    return [process for process in children if not _is_our_console(process)]
+
+
+def _is_our_console(process: psutil.Process) -> bool:
+    """Recognise the console that Windows gives a worker. Without it, console programs fail."""
+    with suppress(psutil.Error):
+        return process.name().lower() == "conhost.exe" and process.ppid() == os.getpid()
+    return False
 
 
 def end_descendants() -> None:
     """Kill what a solver left running, which would take time and memory from the next task."""
-    for process in descendants():
-        with suppress(psutil.Error):
-            if not _is_multiprocessing_helper(process):
-                process.kill()
+    left_over = [process for process in descendants() if not _is_multiprocessing_helper(process)]
+    end_trackers(kill_all_but_trackers(left_over))
 
 
 def _is_multiprocessing_helper(process: psutil.Process) -> bool:
@@ -34,6 +42,7 @@ def _is_multiprocessing_helper(process: psutil.Process) -> bool:
 
     What the fork server has forked has the same command line, but another parent.
     """
-    if process.ppid() != os.getpid():
-        return False
-    return _MULTIPROCESSING_HELPER.search(" ".join(process.cmdline())) is not None
+    with suppress(psutil.Error):
+        is_child = process.ppid() == os.getpid()
+        return is_child and _MULTIPROCESSING_HELPER.search(" ".join(process.cmdline())) is not None
+    return False

@@ -5,17 +5,18 @@ import os
 import subprocess
 import time
 import traceback
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from bench.adapters.adapter import BuiltIn, SolverAdapter, adapter_from
 from bench.adapters.declaration import without_options
-from bench.adapters.own_solvers import OwnSolver
+from bench.adapters.own_solvers import OutOfTimeError, OwnSolver
 from bench.core.compression import pack, unpack
 from bench.core.fingerprint import PROJECT_ROOT
 from bench.core.tasks import (
@@ -24,13 +25,16 @@ from bench.core.tasks import (
     CRASH,
     ERROR,
     INVALID,
+    LOADING,
     MEMORY,
     REFUSED,
     SOLVING,
+    TIMEOUT,
     Announce,
     CpuUsage,
     ProgressPoint,
     Result,
+    Resumed,
     Task,
     ending,
     was_killed,
@@ -64,7 +68,8 @@ def execute(task: Task, announce: Announce) -> Result:
         instance = parsed_instance(task.instance)
         adapter = loaded_adapter(task.solver)
         if isinstance(adapter, BuiltIn):
-            # Compiling a kernel may take seconds, which must not count towards the time limit.
+            # Compiling a kernel, or trying out an engine, must not count as the solver's time.
+            adapter.unsupported_reason(instance, Problem(task.problem))
             adapter.configured.prepare(instance, Problem(task.problem))
     except (Exception, SystemExit) as error:
         return failure_of(error)
@@ -74,7 +79,9 @@ def execute(task: Task, announce: Announce) -> Result:
         result = _solved(task, instance, adapter, announce)
     except (Exception, SystemExit) as error:
         result = failure_of(error)
-    return replace(result, imports=adapter.imports, peak_mb=result.peak_mb or peak_megabytes())
+    # A program that was stopped could not report what it has imported.
+    imports = None if result.status == TIMEOUT else adapter.imports
+    return replace(result, imports=imports, peak_mb=result.peak_mb or peak_megabytes())
 
 
 def loaded_adapter(spec: Mapping[str, Any]) -> SolverAdapter:
@@ -88,6 +95,8 @@ def failure_of(error: BaseException) -> Result:
         return Result(INVALID, message=str(error))
     if isinstance(error, TooLargeError):
         return Result(REFUSED, message=str(error))
+    if isinstance(error, OutOfTimeError):
+        return Result(TIMEOUT, seconds=error.seconds, message=str(error))
     if isinstance(error, MemoryError):
         return Result(MEMORY, message="ran out of memory")
     if isinstance(error, subprocess.CalledProcessError):
@@ -96,8 +105,15 @@ def failure_of(error: BaseException) -> Result:
         return Result(CRASH if was_killed(error.returncode) else ERROR, message=message)
     innermost = traceback.extract_tb(error.__traceback__)[-1]
     place = f"{Path(innermost.filename).name}, line {innermost.lineno}"
-    message = f"{type(error).__name__}: {error} ({place})"
+    message = f"{type(error).__name__}: {_text_of(error)} ({place})"
     return Result(ERROR, message=message, output=_traceback_of(error))
+
+
+def _text_of(error: BaseException) -> str:
+    try:
+        return str(error)[:MOST_KEPT]
+    except Exception:  # The user's own class of error may have a faulty `__str__`.
+        return "its text cannot be shown"
 
 
 def _traceback_of(error: BaseException) -> str:
@@ -119,6 +135,8 @@ def _solved(task: Task, instance: Instance, adapter: SolverAdapter, announce: An
     totals = None
     announce(SOLVING)
     meter = UsageMeter()
+    if isinstance(adapter, OwnSolver):
+        adapter.while_paused = partial(_off_all_clocks, announce, meter)
     steps = adapter.solutions(instance, Problem(task.problem), task.limits.time, task.seed)
     for solution, is_running in steps:
         # A solver that has ended is measured once, before the verifier adds its time and memory.
@@ -147,6 +165,17 @@ def _solved(task: Task, instance: Instance, adapter: SolverAdapter, announce: An
 
     assert totals is not None, "an adapter gives a solution or raises"
     return _result(solution, usage, peak_mb, progress)
+
+
+@contextmanager
+def _off_all_clocks(announce: Announce, meter: UsageMeter, seconds: float) -> Iterator[None]:
+    """While a function's stopwatch stands at `seconds`, stop the other two clocks as well."""
+    announce(LOADING)
+    try:
+        with meter.paused():
+            yield
+    finally:
+        announce(Resumed(seconds))
 
 
 def _record_progress(progress: list[ProgressPoint], solution: Solution) -> None:

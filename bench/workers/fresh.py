@@ -23,13 +23,18 @@ import psutil
 
 from bench.adapters.declaration import without_options
 from bench.adapters.functions import _FunctionSolver
+from bench.core.processes import end_trackers, kill_all_but_trackers
 from bench.core.system import CAN_FORK
 from bench.core.tasks import Announce, InCopy, LastJob, Result, Task
 from bench.workers.cpu_usage import current_pace
 from bench.workers.descendants import descendants
 from bench.workers.execution import execute, failure_of, loaded_adapter, parsed_instance
+from bench.workers.open_files import OpenFiles
 from bench.workers.random_state import GlobalGenerators
 from solvers.core.memory import LIMIT_VARIABLE
+
+# A copy hands back its result, the libraries that it imported, and the ids of its trackers.
+_Outcome = tuple[Result, list[str], list[int]]
 
 
 def execute_fresh(task: Task, announce: Announce) -> Result:
@@ -48,6 +53,7 @@ class _Original:
     def __init__(self, spec: Mapping[str, Any]) -> None:
         self._own_threads = psutil.Process().num_threads()
         self._generators = GlobalGenerators()
+        self._open_files = OpenFiles()
         with self._generators.importing():
             self._adapter = _loaded_function(spec)
         self._take_stock()
@@ -55,8 +61,7 @@ class _Original:
     def execute(self, task: Task, announce: Announce) -> Result:
         if not self._can_be_copied:
             announce(LastJob())
-            self._generators.reset(task.seed)
-            return execute(task, announce)
+            return self._execute_here(task, announce)
 
         current_pace()  # Each copy would measure it anew.
         with tempfile.TemporaryFile() as outcome:
@@ -67,7 +72,10 @@ class _Original:
             outcome.seek(0)
             if status != 0 or not outcome.peek(1):
                 _end_like(os.waitstatus_to_exitcode(status))
-            result, libraries = cast(tuple[Result, list[str]], pickle.load(outcome))
+            result, libraries, trackers = cast(_Outcome, pickle.load(outcome))
+        for pid in trackers:
+            with suppress(psutil.Error):
+                end_trackers([psutil.Process(pid)])
 
         # A copy shares each open file's position with the original, and may have moved it.
         for descriptor, position in self._positions.items():
@@ -78,8 +86,15 @@ class _Original:
             self._take_stock()
         return result
 
+    def _execute_here(self, task: Task, announce: Announce) -> Result:
+        self._generators.reset(task.seed)
+        result = execute(task, announce)
+        self._open_files.flush()
+        return result
+
     def _take_stock(self) -> None:
         """Note what the imports so far have left in this process."""
+        self._open_files.flush()  # Each copy would write what is in a buffer once more.
         process = psutil.Process()
         # A fork has neither the threads nor the children of the original. A function that relies
         # on them, as on a pool that its module made, would wait for them forever.
@@ -98,10 +113,10 @@ class _Original:
         exit_code = 1
         try:
             announce(InCopy(os.getpid()))
-            self._generators.reset(task.seed)
-            result = execute(task, announce)
-            _end_all_descendants()
-            pickle.dump((result, self._libraries_to_preload(task)), outcome)
+            result = self._execute_here(task, announce)
+            # The original could not find what the copy has started, once the copy is gone.
+            trackers = [tracker.pid for tracker in kill_all_but_trackers(descendants())]
+            pickle.dump((result, self._libraries_to_preload(task), trackers), outcome)
             outcome.flush()
             exit_code = 0
         except BaseException:
@@ -131,13 +146,6 @@ def _loaded_function(spec: Mapping[str, Any]) -> _FunctionSolver:
 def _variables() -> dict[str, str]:
     """Return the environment without the one variable that each task sets."""
     return {name: value for name, value in os.environ.items() if name != LIMIT_VARIABLE}
-
-
-def _end_all_descendants() -> None:
-    """Kill what the copy has started, since the original could no longer find it afterwards."""
-    for process in descendants():
-        with suppress(psutil.Error):
-            process.kill()
 
 
 def _end_like(exit_code: int) -> NoReturn:

@@ -1,7 +1,6 @@
-"""Measuring a worker's resident memory, in megabytes."""
+"""Measuring a worker's peak resident memory, in megabytes."""
 
 import re
-from collections.abc import Iterable
 from contextlib import suppress
 
 import psutil
@@ -26,12 +25,3 @@ def peak_megabytes() -> int:
         if peak := _PEAK_KILOBYTES.search(file.read(4096)):
             return int(peak[1]) // _KILOBYTES_PER_MEGABYTE
     return psutil.Process().memory_info().rss // _BYTES_PER_MEGABYTE
-
-
-def resident_megabytes(processes: Iterable[psutil.Process]) -> int:
-    """Return what these processes use now. Any of them may end meanwhile."""
-    total = 0
-    for process in processes:
-        with suppress(psutil.Error):
-            total += process.memory_info().rss
-    return total // _BYTES_PER_MEGABYTE

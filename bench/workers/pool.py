@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing, contextmanager
+from dataclasses import replace
 from itertools import islice
 from queue import Empty, SimpleQueue
 from typing import Protocol
@@ -15,7 +16,7 @@ from typing import Protocol
 from bench.adapters.adapter import is_built_in
 from bench.adapters.declaration import without_options
 from bench.core.fingerprint import digest
-from bench.core.tasks import Limits, Result, Task
+from bench.core.tasks import SECONDS_TO_PRINT, Limits, Result, Task
 from bench.workers.execution import execute
 from bench.workers.fresh import execute_fresh
 from bench.workers.supervisor import Job, Listener, Output, Work, Worker
@@ -23,6 +24,7 @@ from solvers.model.interruptible import result_of
 
 # One task runs and another waits, so that no worker is idle while a result is being stored.
 _TASKS_PER_WORKER = 2
+_SECONDS_TO_STOP_A_PROGRAM = 5.0
 
 
 class Pool(Protocol):
@@ -57,9 +59,13 @@ class WorkerSet:
 
     def run(self, task: Task) -> Result:
         """Solve and verify one task."""
-        # A program starts anew for each task, so only a function needs help to start fresh.
-        if is_built_in(task.solver) or "command" in task.solver:
+        if is_built_in(task.solver):
             return self.call(execute, task, task.limits)
+        if "command" in task.solver:
+            # The worker stops a program itself, and must not be killed before it has done so.
+            seconds = task.limits.time + SECONDS_TO_PRINT + _SECONDS_TO_STOP_A_PROGRAM
+            return self.call(execute, task, replace(task.limits, time=seconds))
+        # A program starts anew for each task, so only a function needs help to start fresh.
         # The points of a grid share their workers, or each would keep its own in memory.
         function = digest(without_options(task.solver) | {"pickled": None})
         return self.call(execute_fresh, task, task.limits, function)

@@ -14,6 +14,7 @@ from contextlib import suppress
 
 import psutil
 
+from bench.core.processes import end_trackers, kill_all_but_trackers
 from bench.core.system import HAS_PROCESS_GROUPS
 
 _ATTEMPTS_TO_REMOVE = 20
@@ -38,14 +39,15 @@ def clean_up(worker: int | None, folder: str) -> None:
         worker: The worker's process id, or None if there is only a folder to remove.
         folder: The temporary folder that the worker alone has as its TMPDIR.
     """
-    if worker is not None:
-        _kill_with_descendants(worker)
-
-    # Descendants that were missed are known by the TMPDIR that they inherited.
-    for process in psutil.process_iter():
-        with suppress(psutil.Error, OSError):
-            if process.environ().get("TMPDIR") == folder:
-                process.kill()
+    # The worker leads a process group, which its descendants are in unless they have left it.
+    # While that stands still, it starts no process that the list below would miss.
+    _signal_group(worker, "SIGSTOP")
+    trackers = kill_all_but_trackers(_processes_of(worker, folder))
+    for tracker in trackers:
+        with suppress(psutil.Error):
+            tracker.resume()
+    end_trackers(trackers)
+    _signal_group(worker, "SIGKILL")
 
     # The folder goes last, when no process can write to it any more.
     for _ in range(_ATTEMPTS_TO_REMOVE):
@@ -55,15 +57,23 @@ def clean_up(worker: int | None, folder: str) -> None:
         time.sleep(0.05)  # Windows cannot remove the files of a process that is still dying.
 
 
-def _kill_with_descendants(worker: int) -> None:
-    if HAS_PROCESS_GROUPS:
-        # The worker leads a process group, which its descendants are in unless they have left it.
+def _signal_group(worker: int | None, name: str) -> None:
+    if worker is not None and HAS_PROCESS_GROUPS:
         with suppress(ProcessLookupError, PermissionError):
-            os.killpg(worker, signal.SIGKILL)
-        return
-    with suppress(psutil.Error):
-        root = psutil.Process(worker)
-        # Once the worker is dead, nothing leads from it to its children. So they are listed first.
-        for process in (root, *root.children(recursive=True)):
-            with suppress(psutil.Error):
-                process.kill()
+            os.killpg(worker, signal.Signals[name])
+
+
+def _processes_of(worker: int | None, folder: str) -> list[psutil.Process]:
+    """Return the worker and all its descendants, even those whose parents have ended."""
+    found = []
+    if worker is not None and not HAS_PROCESS_GROUPS:
+        with suppress(psutil.Error):
+            root = psutil.Process(worker)
+            found += [root, *root.children(recursive=True)]
+    for process in psutil.process_iter():
+        with suppress(psutil.Error, OSError):
+            is_in_group = HAS_PROCESS_GROUPS and os.getpgid(process.pid) == worker
+            # Any other descendant is known by the TMPDIR that it has inherited.
+            if is_in_group or process.environ().get("TMPDIR") == folder:
+                found.append(process)
+    return found

@@ -3,8 +3,9 @@
 A solver may hang in compiled code or take all memory, so nothing inside its process can be relied
 on to stop it. The calling thread sends the worker a job, and then waits for these messages:
 
-    a stage    SOLVING or CHECKING, which starts the clock anew.
+    a stage    LOADING, SOLVING or CHECKING, which starts the clock anew.
     a Result   a verified solution of a solver that goes on. It counts if the time runs out.
+    Resumed    the solver's clock goes on, after an import or a compilation.
     InCopy     the job goes on in a forked copy of the worker.
     LastJob    the worker must not get another job.
     Note       anything else that the caller wants to hear of.
@@ -39,6 +40,9 @@ _WORKER_ENVIRONMENT = {
     # What a solver has printed is then not lost when it is killed.
     "PYTHONUNBUFFERED": "1",
 }
+# With this variable, Dask has the allocator return freed memory at once, which makes work on arrays
+# several times as slow. It sets it in its workers, and in any process that starts a local cluster.
+_ALLOCATOR_SETTING = "MALLOC_TRIM_THRESHOLD_"
 _TEMPORARY_FOLDER_VARIABLES = ("TMPDIR", "TEMP", "TMP")
 
 Job = TypeVar("Job")
@@ -73,6 +77,7 @@ class Worker:
 
         folder = tempfile.mkdtemp(prefix="ringbench-")
         environment = os.environ | one_thread() | _WORKER_ENVIRONMENT
+        environment.pop(_ALLOCATOR_SETTING, None)
         environment |= dict.fromkeys(_TEMPORARY_FOLDER_VARIABLES, folder)
         workers_input, jobs = os.pipe()
         messages, workers_output = os.pipe()

@@ -7,26 +7,24 @@ from typing import NamedTuple
 
 import psutil
 
-from bench.core.tasks import MEMORY, SOLVING, TIMEOUT, Limits, Result
-from bench.workers.memory import resident_megabytes
+from bench.core.tasks import (
+    CHECKING,
+    LOADING,
+    MEMORY,
+    SOLVING,
+    TIMEOUT,
+    Limits,
+    Result,
+    Resumed,
+    hard_limit,
+)
 
 POLL_SECONDS = 0.05
 
-_LOADING = "loading"  # A job is in this stage until it announces another.
-# A solver that has given a solution gets this long after its time limit to end by itself.
-_SECONDS_TO_END = 0.5
 # Loading and verifying are not the solver's time, but they must not hang a run either.
 _PREPARATION_SECONDS = 300.0
 # The system counts processor time in ticks, so a sample may be somewhat too high.
 _SAMPLING_ERROR_SECONDS = 0.05
-
-
-def hard_limit(seconds: float) -> float:
-    """Return the time after which a solver with this time limit is killed.
-
-    A solver that watches the clock needs a moment beyond its limit to return its best solution.
-    """
-    return 1.2 * seconds + 2
 
 
 class _Stage(NamedTuple):
@@ -46,10 +44,15 @@ class JobWatch:
     """
 
     def __init__(self, pid: int, limits: Limits) -> None:
+        # A worker starts before NumPy is loaded, which this import would do.
+        from solvers.core.memory import MemoryMeter
+
         self.pid = pid
+        self._memory = MemoryMeter()
         self._limits = limits
         self._began = time.monotonic()
-        self._stage = _Stage(_LOADING, self._began, None)
+        self._stage = _Stage(LOADING, self._began, None)
+        self._paused_seconds = 0.0
         self._peak_mb = 0
         self._cpu_seconds = 0.0
         self._cpu_seconds_by_pid: dict[int, float] = {}
@@ -60,12 +63,18 @@ class JobWatch:
         """The last verified solution that the job has announced."""
         return self._stage.latest
 
-    def note(self, announcement: str | Result) -> None:
+    def note(self, announcement: str | Result | Resumed) -> None:
         """Take note of a new stage, or of a solution on the way."""
         now = time.monotonic()
         if isinstance(announcement, Result):
             # The solver's clock stood while this solution was checked, and goes on from its time.
             self._stage = _Stage(SOLVING, now - (announcement.seconds or 0), announcement)
+        elif isinstance(announcement, Resumed):
+            self._paused_seconds = now - self._stage.began
+            self._stage = _Stage(SOLVING, now - announcement.seconds, self.latest)
+        elif announcement == LOADING:
+            # All pauses share one allowance, or a solver could go on compiling forever.
+            self._stage = _Stage(LOADING, now - self._paused_seconds, self.latest)
         else:
             self._stage = _Stage(announcement, now, self.latest)
 
@@ -76,22 +85,22 @@ class JobWatch:
         if now - self._began < POLL_SECONDS:
             return None  # Most jobs end before a sample is worth its cost.
         seconds = now - stage.began
-        processes = _process_tree(self.pid)
-        megabytes = resident_megabytes(processes)
-        self._sample_cpu(processes, stage)
+        megabytes = self._memory.used_bytes(self.pid) // 2**20
+        self._sample_cpu(self._memory.processes, stage)
         is_solving = stage.name == SOLVING
         is_over_memory = megabytes > self._limits.memory
         if is_solving:
             self._peak_mb = max(self._peak_mb, megabytes)
 
-        if is_solving and stage.latest and seconds > self._limits.time:
-            # No later solution would count. But if the solver ends by itself, its worker is saved.
-            if seconds < self._limits.time + _SECONDS_TO_END and not is_over_memory:
-                return None
+        allowed_seconds = hard_limit(self._limits.time) if is_solving else _PREPARATION_SECONDS
+        is_over_time = seconds > allowed_seconds
+        # A solver that has used up its time has failed only if it gave no solution.
+        is_past_its_limit = is_solving and seconds > self._limits.time
+        is_stopped = is_over_time or (is_over_memory and is_past_its_limit)
+        if is_stopped and stage.latest and stage.name != CHECKING:
             return replace(stage.latest, message="stopped at the time limit")
 
-        allowed_seconds = hard_limit(self._limits.time) if is_solving else _PREPARATION_SECONDS
-        if seconds > allowed_seconds:
+        if is_over_time:
             message = f"still {stage.name} after {seconds:.1f} s"
             return Result(TIMEOUT, seconds=seconds, message=message)
         if is_over_memory:
@@ -125,10 +134,3 @@ class JobWatch:
                 self._cpu_seconds += max(seconds - self._cpu_seconds_by_pid.get(pid, 0), 0)
         self._cpu_seconds_by_pid |= by_pid
         self._stage_of_last_look = stage
-
-
-def _process_tree(pid: int) -> list[psutil.Process]:
-    with suppress(psutil.Error):
-        root = psutil.Process(pid)
-        return [root, *root.children(recursive=True)]
-    return []

@@ -14,6 +14,7 @@ from bench.cli.arguments import parser
 from bench.core.fingerprint import PROJECT_ROOT
 from bench.export.files import judged_rows
 from bench.store import reading
+from solvers.exact.engines import cbc
 from tests.support.interrupting import interrupted_solve
 from tests.support.processes import leftovers, press_ctrl_c, start_bench, start_python, wait_until
 from tests.support.runs import WASTEFUL, rows_of, suite_text
@@ -125,9 +126,10 @@ def test_every_command_works(write, tmp_path):
     used = set()
     write("ring.txt", "a b\nb c\nc a\n")
     write("s.toml", suite_text('["greedy-coloring", "exact"]', top="figures = []"))
+    solver = "ilp" if cbc.starts(cbc.CBC_PATH) else "ilp[engine=highs]"
     solution = run_all(
         "import ring.txt --set calls=4 -o ring.json",
-        "solve ring.json --problem pc --solver ilp --certificate ring.certificate --json",
+        f"solve ring.json --problem pc --solver {solver} --certificate ring.certificate --json",
     )
     write("solution.json", solution)
     run_all(

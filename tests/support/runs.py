@@ -34,7 +34,8 @@ def rows_of(folder):
 
 def timeless(rows):
     """Blank the columns that differ from one run to the next."""
-    return [row | dict.fromkeys(("seconds", "cpu_seconds", "peak_mb", "progress")) for row in rows]
+    columns = ("seconds", "cpu_seconds", "late_seconds", "peak_mb", "progress")
+    return [row | dict.fromkeys(columns) for row in rows]
 
 
 def contents(folder):

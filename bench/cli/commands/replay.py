@@ -26,6 +26,7 @@ _SHOWN_COLUMNS = (
     "ratio_high",
     "verdict",
     "seconds",
+    "late_seconds",
     "cpu_seconds",
     "peak_mb",
     "finding",

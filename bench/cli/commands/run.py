@@ -8,7 +8,7 @@ from pathlib import Path
 
 from bench.cli import FINDING
 from bench.core.start_up import load
-from bench.core.system import core_count, start_python
+from bench.core.system import start_python, visible_cores
 from bench.workers.supervisor import Worker
 
 _MOST_TASKS_REPORTED_IN_PLACE = 5000
@@ -23,7 +23,7 @@ def main(arguments: Namespace) -> int:
 @contextmanager
 def _early_workers(arguments: Namespace) -> Iterator[list[Worker]]:
     """Start a worker now, if it can load its libraries on a spare core while we load ours."""
-    if arguments.scheduler or core_count() == 1 or "bench.running" in sys.modules:
+    if arguments.scheduler or visible_cores() == 1 or "bench.running" in sys.modules:
         yield []
         return
     worker = Worker()

@@ -6,6 +6,7 @@ sends what it finds on the way.
 """
 
 import math
+import os
 import pickle
 import queue
 import tempfile
@@ -15,7 +16,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import IO, Any
 
-from solvers.core.memory import spare_bytes, used_bytes
+from solvers.core.memory import MemoryMeter, spare_bytes
 from solvers.exact.engines.child import RAISED, RETURNED, Work, started_child
 
 # A solver must return within 1.1·T + 0.5 s. An engine gets about half of that allowance to end by
@@ -73,18 +74,18 @@ def _read(pipe: IO[bytes], messages: _Messages) -> None:
 def _result(
     messages: _Messages, listener: Callable[[Any], None], kill_time: float, most_bytes: float
 ) -> Any:
-    # Measuring the memory takes some milliseconds, so it is done only for a limit that needs it.
+    meter = MemoryMeter()
+    # Measuring the memory takes some milliseconds, which short work should not have to wait for.
     has_own_limit = most_bytes < math.inf
-    used_at_start = used_bytes() if has_own_limit else 0
+    used_at_start = meter.used_bytes(os.getpid()) if has_own_limit else 0
     next_look = time.monotonic() + _SECONDS_BETWEEN_LOOKS
     while True:
         now = time.monotonic()
         if now >= kill_time:
             raise KilledError
         if now >= next_look:
-            if spare_bytes() < 0:
-                raise KilledError
-            if has_own_limit and used_bytes() - used_at_start > most_bytes:
+            used = meter.used_bytes(os.getpid())
+            if spare_bytes(used) < 0 or used - used_at_start > most_bytes:
                 raise KilledError
             next_look = now + _SECONDS_BETWEEN_LOOKS
 

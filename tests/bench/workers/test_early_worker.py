@@ -23,7 +23,7 @@ def workers(monkeypatch):
         return started[-1]
 
     monkeypatch.setattr("bench.cli.commands.run.sys", SimpleNamespace(modules={}))
-    monkeypatch.setattr("bench.cli.commands.run.core_count", lambda: 2)
+    monkeypatch.setattr("bench.cli.commands.run.visible_cores", lambda: 2)
     monkeypatch.setattr("bench.cli.commands.run.Worker", start)
     monkeypatch.setattr("bench.workers.pool.Worker", start)
     return started

@@ -98,7 +98,12 @@ def test_a_library_imported_inside_the_function_is_off_the_clock(run, write, mon
     "body",
     [
         "thread = threading.Thread(target=burn, args=[0.2]); thread.start(); thread.join()",
-        f"subprocess.run([sys.executable, '-c', {BURNING!r}])",
+        pytest.param(
+            f"subprocess.run([sys.executable, '-c', {BURNING!r}])",
+            marks=pytest.mark.skipif(
+                sys.platform != "linux", reason="only samples may show a child that has ended"
+            ),
+        ),
         f"subprocess.Popen([sys.executable, '-c', {BURNING + 'time.sleep(60)'!r}], stdout=-1)"
         ".stdout.readline()",
     ],
@@ -132,3 +137,71 @@ def test_an_error_ends_the_output_with_the_users_traceback(cli, write):
     assert lines[:2] == ["before", "Traceback (most recent call last):"]
     assert 'mine.py", line 3' in lines[2]
     assert "Traceback" not in ran.err
+
+
+def test_the_seed_suits_any_library_and_a_built_in_solver_keeps_its_own(cli, write):
+    write("mine.py", MODULE.format(top="", body="print(seed)"))
+    text = suite_text('["mine.py:solve", "local-search[patience=1]"]', top="seeds = 3")
+    cli("run", write("s.toml", text), "--out", "out", "--jobs", 1)
+    rows = rows_of("out")
+    own, built_in = rows[:3], rows[3:]
+    assert min(int(row["seed"]) for row in built_in) > 2**32
+    assert [int(row["seed"]) for row in own] == [int(row["seed"]) % 2**31 for row in built_in]
+    assert outputs(own) == [row["seed"] for row in own]
+
+
+def test_an_import_is_on_no_clock_whatever_the_library_does(run, write, monkeypatch):
+    library = write(
+        "site-packages/busy.py",
+        "import threading, time\n"
+        "def burn():\n"
+        "    while time.thread_time() < 0.3: pass\n"
+        "thread = threading.Thread(target=burn); thread.start(); thread.join(); time.sleep(0.4)",
+    )
+    monkeypatch.syspath_prepend(library.parent)
+    monkeypatch.setattr("bench.workers.watch.hard_limit", lambda seconds: 0.5)
+    (row,) = run("import busy", tasks=1)
+    assert float(row["seconds"]) < 0.3
+    assert float(row["cpu_seconds"]) < 0.05
+
+
+def test_numbas_compiling_is_off_the_clock_and_what_follows_is_on_it(run):
+    top = "import numba\nfast = numba.njit(lambda x: x + 1)"
+    body = "began = time.time(); fast(1); print(time.time() - began); burn(0.05)"
+    (row,) = run(body, top, tasks=1)
+    assert 0.05 <= float(row["cpu_seconds"]) < 0.1
+    assert 0.05 <= float(row["seconds"]) < 0.05 + 0.8 * float(row["output"])
+
+
+def test_a_task_does_not_inherit_dasks_allocator_setting(run, monkeypatch):
+    monkeypatch.setenv("MALLOC_TRIM_THRESHOLD_", "65536")
+    assert outputs(run("print(os.getenv('MALLOC_TRIM_THRESHOLD_'))", tasks=1)) == ["None"]
+
+
+@pytest.mark.parametrize(
+    "thread", ["", "threading.Thread(target=time.sleep, args=[60], daemon=True).start()"]
+)
+def test_what_a_task_wrote_to_an_open_file_is_there_once(run, thread):
+    top = f"log = open('log', 'a'); log.write('import '); kept = []; {thread}"
+    body = "log.write('task '); kept.append(open('other', 'ab')); kept[0].write(b'x')"
+    run(body, top, tasks=2)
+    words = Path("log").read_text().split()
+    assert (words.count("import"), words.count("task")) == (import_count(), 2)
+    assert Path("other").read_text() == "xx"
+
+
+@pytest.mark.parametrize(
+    ("error", "text"),
+    [
+        (r"ValueError('Z\udcfcrich\0\r.dat')", r"Z\udcfcrich\x00\r.dat"),
+        ("type('Odd', (Exception,), {'__str__': lambda self: 1 / 0})()", "cannot be shown"),
+    ],
+)
+def test_any_error_is_one_row_also_on_resuming(cli, write, error, text):
+    write("mine.py", f"def solve(instance, problem):\n    raise {error}")
+    suite = write("s.toml", suite_text('["mine.py:solve", "first-fit"]'))
+    for _ in range(2):
+        assert cli("run", suite, "--out", "out", "--jobs", 1).code == 1
+        failed, other = rows_of("out")
+        assert (failed["status"], other["status"]) == ("error", "feasible")
+        assert text in failed["message"]
