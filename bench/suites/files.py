@@ -44,7 +44,7 @@ class Files:
         settings = {name: value for name, value in point.items() if name != "direction"}
         suite_gives_calls = bool(self.calls or generating(settings))
         if not suite_gives_calls:
-            instance = _instance_in(path)
+            instance = instance_in(path)
             if instance is not None:
                 self._refuse_changes(path, point)
                 return (instance, []), False
@@ -138,7 +138,7 @@ def _with_suffix(folder: Path, suffixes: Sequence[str]) -> list[Path]:
     return [file for file in visible if file.suffix.lower() in suffixes]
 
 
-def _instance_in(path: Path) -> Instance | None:
+def instance_in(path: Path) -> Instance | None:
     """Return the instance in this file, or None if the file holds a network.
 
     A faulty instance raises InputError. Taking it for a network would lose its calls.

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import product
 
 from bench.core.fingerprint import digest
+from bench.suites.file_names import absolute
 from bench.suites.instance_sets import InstanceSet
 from bench.suites.reader import Suite
 from generators.importing.options import IMPORT_TRAFFIC
@@ -29,6 +30,7 @@ def instances_of(
         for path, point in product(instance_set.files.paths, instance_set.points()):
             seed = seed_from(suite.seed, path.name, changed(IMPORT_TRAFFIC, point), repetition)
             (instance, said), is_random = instance_set.files.read(path, point, seed)
+            instance.name = suite.name_prefixes.get(absolute(path), "") + instance.name
             remarks += [remark for remark in said if remark not in remarks]
             if is_random:
                 yield instance, seed

@@ -1,6 +1,5 @@
 """From a suite to its tasks. A task's key is a digest of all that its result depends on."""
 
-import hashlib
 import json
 import logging
 from collections.abc import Callable, Iterator
@@ -16,17 +15,21 @@ from bench.core.features import features_of
 from bench.core.fingerprint import PROJECT_ROOT, code_digest, digest
 from bench.core.populations import OWN_FILE, population_of
 from bench.store.entries import Planned, StoredInstance, StoredTask
+from bench.suites.file_names import InstancesFromFiles, content_digest
 from bench.suites.instance_sets import InstanceSet
 from bench.suites.instances import instances_of, seed_from
 from bench.suites.reader import Suite
 from generators.formats.instance_file import instance_lines, require_readable
 from generators.registry import LOCATIONS
 from solvers.core.guarantee import Basis
+from solvers.exact.engines.missing import NO_CBC
 from solvers.model import InputError, Instance, Problem
 from solvers.model.caveats import caveat_line
 from solvers.model.errors import located
 
 _LOAD_PROVER = "exact"
+# A user's solver may hand its seed to any library, and CP-SAT takes no larger one.
+_OWN_SEED_LIMIT = 2**31
 _VERIFYING_MODULES = ["bench.verifier", "generators.formats.instance_file"]
 
 # Gives the `imports` of the result with some key, which may be empty, or None if it has no result.
@@ -40,14 +43,14 @@ def plan(suite: Suite, stored_imports: StoredImports) -> Iterator[Planned]:
 
     A suite that cannot run may raise InputError late, so finish planning before keeping anything.
     """
-    planner = _Planner(stored_imports)
     remarks: list[str] = []
+    planner = _Planner(stored_imports, remarks)
     with located(suite.file.name):
         for repetition, instance_set in _in_turns(suite):
             with located(instance_set.place):
                 for instance, seed in instances_of(suite, instance_set, repetition, remarks):
                     yield planner.planned(instance, seed, instance_set)
-        planner.refuse_unused()
+        planner.finish()
     for remark in remarks:
         _log.warning("%s", remark)
 
@@ -72,23 +75,26 @@ class _Source:
 
 
 class _Planner:
-    def __init__(self, stored_imports: StoredImports) -> None:
+    def __init__(self, stored_imports: StoredImports, remarks: list[str]) -> None:
         self._stored_imports = stored_imports
+        self._remarks = remarks
         self._are_unchanged = cache(are_unchanged)
         self._verifier = code_digest(PROJECT_ROOT, _VERIFYING_MODULES)
         # The fingerprint of each solver that has a task, by its label.
         self._fingerprints: dict[str, str] = {}
         # Why a solver has turned an instance down, by its label.
         self._unsupported: dict[str, str] = {}
-        # The identity of the first instance file with each name.
-        self._file_names: dict[str, str] = {}
+        self._from_files = InstancesFromFiles()
 
     def planned(self, instance: Instance, seed: int, instance_set: InstanceSet) -> Planned:
         with located(instance.name):
             require_readable(instance)  # The run folder gets its file.
-        source = _Source(instance, _content_digest(instance), seed, instance_set)
+        source = _Source(instance, content_digest(instance), seed, instance_set)
         if instance_set.files:
-            self._name_apart(instance, source.content)
+            self._from_files.name_apart(instance, source.content)
+        stored = _stored(source)
+        if instance_set.files:
+            self._from_files.count(stored, instance_set.problems)
 
         tasks: list[StoredTask] = []
         for problem in instance_set.problems:
@@ -98,12 +104,17 @@ class _Planner:
         if _lacks_the_optimal_load(tasks):
             prover = find_adapter(_LOAD_PROVER, Path())
             tasks.append(self._task(source, prover, Problem.PP, listed=False))
-        return Planned(_stored(source), pack(instance_lines(instance)), tasks)
+        return Planned(stored, pack(instance_lines(instance)), tasks)
 
-    def refuse_unused(self) -> None:
+    def finish(self) -> None:
+        """Refuse a solver that has no task, and add the remarks that need the whole plan."""
         for label, reason in self._unsupported.items():
-            if label not in self._fingerprints:
+            # A missing engine is no fault of the suite, whose other solvers can run all the same.
+            if reason == NO_CBC and self._fingerprints:
+                self._remarks.append(f"{label} is left out: {reason}")
+            elif label not in self._fingerprints:
                 raise InputError(f"solvers: {label} suits none of the instances: {reason}")
+        self._remarks += self._from_files.remarks()
 
     def _listed_tasks(self, source: _Source, problem: Problem) -> Iterator[StoredTask]:
         for adapter in source.table.adapters:
@@ -125,6 +136,8 @@ class _Planner:
         repeat: int = 0,
     ) -> StoredTask:
         seed = seed_from(source.seed, repeat) if repeat else source.seed
+        if not isinstance(adapter, BuiltIn):
+            seed %= _OWN_SEED_LIMIT
         code = (self._fingerprint(adapter), self._verifier)
         key = digest(source.content, problem, code, seed, vars(source.table.limits))
         if not isinstance(adapter, BuiltIn):
@@ -155,15 +168,6 @@ class _Planner:
                 return key
             key = digest(key)
 
-    def _name_apart(self, instance: Instance, content: str) -> None:
-        """Rename a file's instance if a different one has its name, in any case of letters."""
-        instance.name = " ".join(instance.name.split()) or content[:8]
-        known = sorted(map(str, instance.known.items()))
-        identity = digest(instance.name, content, known)
-        first = self._file_names.setdefault(instance.name.casefold(), identity)
-        if first != identity:
-            instance.name += f"-{identity[:8]}"
-
     def _fingerprint(self, adapter: SolverAdapter) -> str:
         if adapter.label not in self._fingerprints:
             self._fingerprints[adapter.label] = adapter.fingerprint()
@@ -180,15 +184,6 @@ def _lacks_the_optimal_load(tasks: list[StoredTask]) -> bool:
         for guarantee in guarantees
         for inequality in guarantee.inequalities
     )
-
-
-def _content_digest(instance: Instance) -> str:
-    nameless = instance.without_answers()
-    nameless.name = ""
-    content = hashlib.sha256()
-    for line in instance_lines(nameless):
-        content.update(line.encode())
-    return content.hexdigest()[:32]
 
 
 def _family(source: _Source) -> str:

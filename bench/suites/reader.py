@@ -6,11 +6,13 @@ import tomllib
 import unicodedata
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import asdict, dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from bench.adapters.adapter import SolverAdapter
 from bench.adapters.sent_function import stands_for_the_same
+from bench.suites.file_names import folder_prefixes
 from bench.suites.instance_sets import INHERITED, MOST_TASKS, InstanceSet, read_instance_sets
 from generators.formats.documents import check_format, fields_of, list_at, text_at, too_deep
 from generators.formats.text import read_text
@@ -50,6 +52,12 @@ class Suite:
     def adapters(self) -> list[SolverAdapter]:
         """The solvers of all tables. One that several tables list comes several times."""
         return [adapter for each in self.instance_sets for adapter in each.adapters]
+
+    @cached_property
+    def name_prefixes(self) -> dict[Path, str]:
+        """The folders that tell the instances of files of one name apart, by absolute path."""
+        tables = [each.files for each in self.instance_sets if each.files]
+        return folder_prefixes(path for files in tables for path in files.paths)
 
     def resolved(self) -> dict[str, Any]:
         """Return the suite as plain data with nothing left to defaults, for the record."""

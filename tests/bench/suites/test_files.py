@@ -165,3 +165,45 @@ def test_routes_follow_the_arcs_only_if_the_suite_names_that(write):
     every = write("all.toml", table + 'set.routes = "*"')
     (instance_set,) = read_suite(str(every)).instance_sets
     assert instance_set.grid["routes"] == ["shortest", "random", "longest"]
+
+
+class TestNamesakesAndCopies:
+    EMPTY = TRIANGLE | {"calls": []}
+
+    def names(self, write, tail):
+        suite = read_suite(str(write("s.toml", QUICK_HEAD + tail)))
+        return [planned.record.name for planned in plan(suite, lambda key: None)]
+
+    @pytest.mark.parametrize("name", [None, "ring"])
+    def test_files_of_one_name_show_their_folders_in_any_order(self, write, name):
+        write("data/north/x/ring.json", TRIANGLE | {"name": name})
+        write("data/south/x/ring.json", self.EMPTY | {"name": name})
+        assert self.names(write, 'files = "data/*/x/*.json"') == ["north/x/ring", "south/x/ring"]
+        tables = 'files = "data/south/x"\n[[instances]]\nfiles = "data/../data/north/x"'
+        assert self.names(write, tables) == ["south/x/ring", "north/x/ring"]
+
+    def test_networks_of_one_name_do_so_too(self, write):
+        write("a/net.gml", GML)
+        write("b/net.gml", GML.replace('"c"', '"d"'))
+        names = self.names(write, 'files = "*/net.gml"')
+        assert [name.partition("-")[0] for name in names] == ["a/net", "b/net"]
+
+    def test_names_that_differ_stay_and_an_exact_copy_is_one_instance(self, write):
+        write("a/i.json", TRIANGLE | {"name": "one"})
+        write("b/i.json", self.EMPTY | {"name": "two"})
+        write("c/i.json", TRIANGLE | {"name": "one"})
+        assert self.names(write, 'files = "*/i.json"') == ["one", "two", "one"]
+
+    def test_a_name_that_two_files_give_is_changed_with_a_notice(self, cli, write, no_figures):
+        write("one.json", TRIANGLE | {"name": "x"})
+        write("two.json", self.EMPTY | {"name": "x"})
+        ran = cli("run", write("s.toml", QUICK_HEAD + 'files = "*.json"'), "--out", "out")
+        assert f"the later one is called '{rows_of('out')[1]['instance']}'" in ran.err
+
+    def test_an_instance_that_counts_twice_in_a_mean_gets_a_notice(self, cli, write, no_figures):
+        for name in ("one", "two", "apart"):
+            write(f"{name}.json", TRIANGLE | {"name": None})
+        tail = 'files = ["one.json", "two.json"]\n[[instances]]\nfiles = "apart.json"\n'
+        ran = cli("run", write("s.toml", QUICK_HEAD + tail + 'population = "other"'), "--jobs", 1)
+        assert "'one', 'two' are the same instance, which counts 2 times in the means" in ran.err
+        assert "apart" not in ran.err

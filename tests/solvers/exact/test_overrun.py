@@ -2,6 +2,7 @@
 
 import math
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -20,7 +21,7 @@ from solvers.exact.engines.cbc import CBC
 from solvers.exact.engines.cpsat import CPSAT, cpsat_engine
 from solvers.exact.engines.highs import HIGHS
 from solvers.exact.engines.overrun import KilledError, run_limited
-from solvers.exact.engines.proving import KILLED, NOT_STARTED, prove, solve_with
+from solvers.exact.engines.proving import DIED, KILLED, NOT_STARTED, prove, solve_with
 from solvers.exact.engines.scip import SCIP
 from solvers.exact.models.linear import Engine, LinearModel, Outcome, OutOfBudgetError
 from solvers.exact.models.plain import PlainFormulation
@@ -28,6 +29,7 @@ from solvers.heuristics.warm_start import greedy_start
 from solvers.model import Problem
 from tests.support import unruly_work
 from tests.support.processes import wait_until
+from tests.support.runs import rows_of, suite_text
 
 only_with_fork = pytest.mark.skipif(sys.platform != "linux", reason="the child must be a fork")
 
@@ -141,6 +143,22 @@ def test_what_a_killed_engine_has_reported_is_kept(selection):
 
 
 @only_with_fork
+def test_an_engine_that_is_killed_from_outside_costs_nothing_that_was_found(selection):
+    def report_and_die(model, seed):
+        model.report(CPSAT.minimise(model, seed))
+        os.kill(os.getpid(), signal.SIGKILL)
+
+    request, optimum = selection
+    engine = Engine("doomed", report_and_die, 10**6, most_punctual_terms=0)
+    found = prove(request, engine, greedy_start(request))
+    assert (request.objective(found), found.bound_value) == (optimum, optimum)
+    assert DIED in found.notes
+    # An engine that is measured by itself has failed.
+    with pytest.raises(ChildProcessError, match="doomed"):
+        solve_with(request, engine)
+
+
+@only_with_fork
 def test_a_late_engine_leaves_the_start(selection, monkeypatch):
     monkeypatch.setattr(overrun, "GRACE_SECONDS", 0.01)
     request, _ = selection
@@ -196,3 +214,18 @@ class TestACrashOfCbc:
         crashing_on("-solve")
         with pytest.raises(subprocess.CalledProcessError):
             solve_with(request, replace(CBC, most_punctual_terms=0))
+
+
+@pytest.mark.parametrize("content", [None, "built for another processor"])
+@pytest.mark.usefixtures("no_figures")
+def test_without_cbc_a_run_leaves_ilp_out_and_says_so(cli, write, monkeypatch, tmp_path, content):
+    if content:
+        write("cbc", content).chmod(0o755)
+    monkeypatch.setattr(cbc, "CBC_PATH", str(tmp_path / "cbc"))
+    suite = write("s.toml", suite_text('["ilp", "ilp[engine=highs]"]', top="certify = 0"))
+    ran = cli("run", suite, "--out", "out", "--jobs", 1)
+    assert (ran.code, ran.err.count("ilp is left out")) == (0, 1)
+    assert [row["solver"] for row in rows_of("out")] == ["ilp[engine=highs]"]
+
+    alone = cli("run", write("s.toml", suite_text('["ilp"]')), "--out", "alone")
+    assert (alone.code, "use ilp[engine=highs]" in alone.err) == (2, True)
