@@ -130,3 +130,15 @@ class TestStoredFiles:
             assert [each.population for each in migrated.instances(1)] == ["random"] * 2 + [
                 "files, W=2"
             ]
+
+
+@pytest.mark.parametrize("folder", RELEASED, ids=lambda folder: folder.name)
+def test_a_stored_row_replays_with_its_seed(cli, folder):
+    restored(folder, "old")
+    row = max(rows_of(folder), key=lambda row: (row["solver"] == "program", int(row["seed"])))
+    place = ("old", row["instance"], row["problem"], row["solver"])
+    ran = cli("replay", "--repeat", row.get("repeat", 0), *place)
+    assert ["objective", row["objective"], row["objective"]] in map(str.split, ran.out.splitlines())
+    if row["solver"] == "program":  # It prints its seed, which is larger than it would be today.
+        assert int(row["seed"]) > 2**32
+        assert ran.out.endswith(f"replayed:\n{row['seed']}\n")
