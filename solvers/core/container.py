@@ -8,11 +8,13 @@ has one such tree, and version 1 has one for each resource, with other names for
 import math
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import cache
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
 _MEMBERSHIP = Path("/proc/self/cgroup")
 _TREES = Path("/sys/fs/cgroup")
+_NO_LIMIT = 2**62  # Version 1 gives a number above this for a group without a limit.
 
 
 class _MemoryFiles(NamedTuple):
@@ -47,7 +49,7 @@ def core_limit() -> float:
 
 
 def memory_limit() -> float:
-    """Return the bytes that we may use. They are infinite, or huge, if there is no limit."""
+    """Return the bytes that we may use. They are infinite if there is no limit."""
     return min((limit for limit, _, _ in _memory_limits()), default=math.inf)
 
 
@@ -64,12 +66,16 @@ def memory_left() -> float:
     return min(left)
 
 
-def _memory_limits() -> Iterator[tuple[int, Path, _MemoryFiles]]:
+@cache
+def _memory_limits() -> list[tuple[int, Path, _MemoryFiles]]:
+    """Return each group that has a limit. Looking for them would slow small solves down."""
+    limits = []
     for group in _groups("memory"):
         for files in _MEMORY_FILES:
             limit = _number(group / files.limit)
-            if limit is not None:
-                yield limit, group, files
+            if limit is not None and limit < _NO_LIMIT:
+                limits.append((limit, group, files))
+    return limits
 
 
 def _groups(resource: str) -> Iterator[Path]:

@@ -34,7 +34,9 @@ def inside(write, tmp_path, monkeypatch):
     monkeypatch.setattr("bench.core.system.visible_cores", lambda: 64)
     monkeypatch.setattr(container, "_MEMBERSHIP", tmp_path / "self")
     monkeypatch.setattr(container, "_TREES", tmp_path)
-    return lambda files: [write(name, text) for name, text in files.items()]
+    container._memory_limits.cache_clear()
+    yield lambda files: [write(name, text) for name, text in files.items()]
+    container._memory_limits.cache_clear()
 
 
 @pytest.mark.parametrize("files", [VERSION_1, VERSION_2], ids=["version 1", "version 2"])
