@@ -82,7 +82,12 @@ def _distinct_parts(folders: list[Path]) -> dict[Path, str]:
         if len(set(names)) > 1:
             break
         shared += 1
-    return {folder: "".join(f"{part}/" for part in folder.parts[shared:]) for folder in folders}
+
+    distinct = {}
+    for folder in folders:
+        text = "".join(f"{part}/" for part in folder.parts[shared:])
+        distinct[folder] = text.encode(errors="backslashreplace").decode()  # It may not be UTF-8.
+    return distinct
 
 
 class InstancesFromFiles:

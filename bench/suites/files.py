@@ -113,7 +113,17 @@ def find_files(
         if not found:
             raise InputError(f"files: found no instance file at {path}; check the name")
         files += sorted(found)
+    for file in files:
+        _require_readable_name(file)
     return tuple(dict.fromkeys(files))
+
+
+def _require_readable_name(file: Path) -> None:
+    """Refuse a name in another encoding than the system's, since no instance can be called so."""
+    try:
+        file.name.encode()
+    except UnicodeEncodeError:
+        raise InputError(f"files: the name {file.name!a} is not in UTF-8; rename it") from None
 
 
 def _files_in(folder: Path, wants_networks: bool, calls: Path | None) -> list[Path]:

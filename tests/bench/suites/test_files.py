@@ -3,6 +3,7 @@
 import base64
 import gzip
 import re
+import sys
 from pathlib import Path
 
 import pytest
@@ -207,3 +208,10 @@ class TestNamesakesAndCopies:
         ran = cli("run", write("s.toml", QUICK_HEAD + tail + 'population = "other"'), "--jobs", 1)
         assert "'one', 'two' are the same instance, which counts 2 times in the means" in ran.err
         assert "apart" not in ran.err
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems have no such names")
+def test_a_file_name_that_is_not_utf_8_is_refused(cli, write):
+    write("data/Z\udcfcrich.json", TRIANGLE | {"name": None})
+    ran = cli("run", write("s.toml", QUICK_HEAD + 'files = "data"'))
+    assert (ran.code, r"'Z\udcfcrich.json' is not in UTF-8" in ran.err) == (2, True)
