@@ -44,7 +44,7 @@ class Files:
         settings = {name: value for name, value in point.items() if name != "direction"}
         suite_gives_calls = bool(self.calls or generating(settings))
         if not suite_gives_calls:
-            instance = _instance_in(path)
+            instance = instance_in(path)
             if instance is not None:
                 self._refuse_changes(path, point)
                 return (instance, []), False
@@ -113,7 +113,17 @@ def find_files(
         if not found:
             raise InputError(f"files: found no instance file at {path}; check the name")
         files += sorted(found)
+    for file in files:
+        _require_readable_name(file)
     return tuple(dict.fromkeys(files))
+
+
+def _require_readable_name(file: Path) -> None:
+    """Refuse a name in another encoding than the system's, since no instance can be called so."""
+    try:
+        file.name.encode()
+    except UnicodeEncodeError:
+        raise InputError(f"files: the name {file.name!a} is not in UTF-8; rename it") from None
 
 
 def _files_in(folder: Path, wants_networks: bool, calls: Path | None) -> list[Path]:
@@ -138,7 +148,7 @@ def _with_suffix(folder: Path, suffixes: Sequence[str]) -> list[Path]:
     return [file for file in visible if file.suffix.lower() in suffixes]
 
 
-def _instance_in(path: Path) -> Instance | None:
+def instance_in(path: Path) -> Instance | None:
     """Return the instance in this file, or None if the file holds a network.
 
     A faulty instance raises InputError. Taking it for a network would lose its calls.
