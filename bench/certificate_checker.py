@@ -2,8 +2,8 @@
 
     python certificate_checker.py INSTANCE CERTIFICATE [SOLUTION ...]
 
-The exit code is 0 if the bound is proven, every solution is valid, and none beats the bound. It is
-1 if one of these fails, and 2 if a file cannot be read.
+The exit code is 0 if the bound is proven, every solution is valid, none beats the bound, and none
+claims more than the bound shows. It is 1 if one of these fails, and 2 if a file cannot be read.
 
 This file stands alone: it needs only Python 3.11, and shares no code with any solver. It trusts
 none of the files. It builds its model from the instance, never from the certificate, and it reasons
@@ -801,6 +801,22 @@ def _check_claims_of_solution(solution: Solution, value: Fraction, load: int) ->
         _demand(not solution.claims_optimal, "it claims to be optimal, but misses its own bound")
 
 
+def _unproven_claim(solution: Solution, value: Fraction, proven: Fraction) -> str:
+    """Return what a valid solution claims beyond the `proven` bound, or "" if there is nothing."""
+    if value == proven:
+        return ""
+    if solution.claims_optimal:
+        return "to be optimal"
+    claimed = solution.bound
+    # A bound in a file may be the proven one, rounded.
+    if claimed is None or _nearly_equal(claimed, proven):
+        return ""
+    # A bound is stronger than the proven one if it rules out a solution of the proven value.
+    if _beats(solution.problem, proven, claimed):
+        return f"the bound {_text(claimed)}"
+    return ""
+
+
 def _nearly_equal(claimed: Fraction, value: Fraction) -> bool:
     are_whole = claimed.denominator == 1 and value.denominator == 1
     if are_whole and claimed < FLOATS_ARE_EXACT_BELOW:
@@ -1226,6 +1242,10 @@ def _measure_solutions(
             print(f"contradiction: {file} beats the bound with {_text(value)}", file=sys.stderr)
             continue
         print(f"{file}: valid, value {_text(value)}, ratio {_ratio_text(value, bound)}")
+        if claim := _unproven_claim(solution, value, bound):
+            shown = f"the certificate shows only that no solution beats {_text(bound)}"
+            print(f"unproven claim: {file} claims {claim}, but {shown}", file=sys.stderr)
+            continue
         values.append(value)
 
     if len(values) < len(solutions):

@@ -272,6 +272,25 @@ def test_the_checker_measures_solutions(capfd, files, code, message):
     assert message in printed.out + printed.err
 
 
+@pytest.mark.parametrize("problem", ["pc", "medp"])
+def test_the_checker_accepts_just_the_claims_that_verify_accepts(cli, capfd, problem):
+    instance = Instance(Network(TRIANGLE["links"]), [Call("a", "b")] * 4)
+    write_instance(instance, "i.json")
+    cli("solve", "i.json", "--problem", problem, "--certificate", "c.json")
+    for solver in ("cut-one-link", "exact"):
+        solution = solved(instance, problem, solver)
+        for status in ("feasible", "optimal"):
+            for bound in (None, 1, 2, 3, 4):
+                write_solution(replace(solution, status=status, bound=bound), "s.json")
+                code = cli("verify", "i.json", "s.json", "--certificate", "c.json").code
+                assert checker.main(["i.json", "c.json", "s.json"]) == code, (status, bound)
+
+    write_solution(replace(solved(instance, problem, "cut-one-link"), status="optimal"), "s.json")
+    capfd.readouterr()
+    assert checker.main(["i.json", "c.json", "s.json"]) == 1
+    assert "unproven claim: s.json claims to be optimal" in capfd.readouterr().err
+
+
 @pytest.mark.usefixtures("ratio_files")
 def test_a_solution_that_beats_a_passed_certificate_is_a_finding(cli, capfd, monkeypatch):
     # Only a faulty checker could pass such a bound, so this test makes one.

@@ -6,6 +6,7 @@ import sys
 import textwrap
 from argparse import Namespace
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
@@ -19,11 +20,14 @@ from bench.store import Store, reading
 from bench.store.entries import StoredTask, TaskResult
 from bench.workers.certifying import Certified, certify, checked_bound
 from bench.workers.forked import forked
+from generators.formats.documents import parse_json
 from generators.formats.instance_file import parse_instance
+from generators.formats.solution_file import solution_from, solution_lines
 from generators.formats.text import replacing, require_writable
 from solvers.model import InputError, Instance, Problem
 from solvers.model.caveats import all_caveats_line
 from solvers.model.errors import located
+from solvers.model.solution import FEASIBLE, OPTIMAL
 from solvers.model.weights import number_text
 
 _CHECKER = "certificate_checker.py"
@@ -87,8 +91,8 @@ def main(arguments: Namespace) -> int:
     _write(output / _CHECKER, Path(certificate_checker.__file__).read_text("utf-8"))
     _write(output / _INSTANCE, row.instance_file)
     _write(output / _CERTIFICATE, certificate.text)
-    _write(output / _SOLUTION, row.solution_file)
-    _write(output / _BEST, row.best_file)
+    _write(output / _SOLUTION, _within_certificate(row.solution_file, certificate))
+    _write(output / _BEST, _within_certificate(row.best_file, certificate))
 
     # This is the referee's own command. With -I and -S, it cannot reach any installed package.
     checked = subprocess.run(
@@ -175,6 +179,19 @@ def _strongest_certificate(
         raise InputError("this row's instance is too large for a certificate that can be checked")
     strongest = min if problem.maximises else max
     return strongest(candidates, key=lambda candidate: candidate.bound)
+
+
+def _within_certificate(solution_file: str, certificate: Certified) -> str:
+    """Return a solution's file without any claim that goes beyond the certificate's bound.
+
+    A solver may have proven more than was certified, but the referee could not check that.
+    """
+    solution = solution_from(parse_json(solution_file))
+    if solution.objective == certificate.bound:
+        return solution_file
+    if solution.status != OPTIMAL and solution.bound in (None, certificate.bound):
+        return solution_file
+    return "".join(solution_lines(replace(solution, status=FEASIBLE, bound=None)))
 
 
 def _readme(name: str, instance: Instance, problem: Problem, row: _Row, printed: str) -> str:

@@ -3,11 +3,14 @@
 import json
 import sqlite3
 from contextlib import closing
+from fractions import Fraction
 from pathlib import Path
 
 import pytest
 
-from generators import write_instance
+from bench.cli.commands import referee
+from bench.workers.certifying import Certified
+from generators import read_solution, write_instance
 from solvers import Call, Instance, Network
 from tests.support.instances import ring_links
 from tests.support.runs import contents
@@ -63,6 +66,18 @@ def test_the_folder_holds_all_that_is_needed_and_the_run_stays_as_it_is(cli, run
     change_store("UPDATE results SET status = 'timeout', objective = NULL, solution = NULL")
     assert "status timeout" in cli("referee", *ROW, "-o", "other").err
     assert not Path("other").exists()
+
+
+def test_the_solutions_claim_no_more_than_a_weak_certificate_shows(cli, run_folder, monkeypatch):
+    # The bound 0 on a colouring needs no proof.
+    text = json.dumps({"format": 1, "problem": "pc", "bound": [0, 1], "lemmas": [], "proof": []})
+    weak = Certified(Fraction(0), text, better=None)
+    monkeypatch.setattr(referee, "_strongest_certificate", lambda *arguments: weak)
+    ran = cli("referee", *ROW, "-o", "folder")
+    assert ran.code == 0
+    assert "No solution reaches the bound" in ran.out
+    best = read_solution("folder/best.json")
+    assert (best.objective, best.status, best.bound) == (7, "feasible", None)
 
 
 @pytest.mark.parametrize("store", STORES, ids=lambda file: file.stem)
