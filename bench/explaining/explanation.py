@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from numbers import Real
 from typing import Any
@@ -20,7 +20,7 @@ from solvers.model import InputError, Instance, Problem, Solution
 from solvers.model.caveats import all_caveats_line
 from solvers.model.errors import shown
 from solvers.model.instance import require_instance
-from solvers.model.solution import OPTIMAL, require_comparable, require_solution
+from solvers.model.solution import FEASIBLE, OPTIMAL, require_comparable, require_solution
 from solvers.model.weights import plain_number
 
 # These are shares of the time limit. What they leave is for comparing and wording.
@@ -81,6 +81,9 @@ def explain(
 ) -> Explanation:
     """Say why no solution is better than the best one, and where `solution` loses against that.
 
+    A solution's own claim to be optimal is no proof. Unless a short reason confirms the claim, the
+    solver `exact` checks it.
+
     Args:
         instance: The instance that was solved.
         solution: The solution to explain.
@@ -108,7 +111,7 @@ def explain(
         require_comparable(solution, against)
     instance.require(Problem.named(solution.problem))
     value = verify(instance, solution).objective
-    return explain_verified(instance, solution, value, against, deadline)
+    return explain_verified(instance, solution, value, against, deadline, trusts_status=False)
 
 
 def explain_verified(
@@ -117,10 +120,12 @@ def explain_verified(
     value: Fraction,
     against: Solution | None,
     deadline: float,
+    trusts_status: bool = True,
 ) -> Explanation:
     """Do what `explain` does, for a solution that has passed `verify` with this value.
 
     Verifying 10,000 long paths once more would take most of the time that `solve` leaves for this.
+    `trusts_status` is for a caller that knows each status "optimal" to come from a solver's proof.
     """
     started = time.monotonic()
     time_limit = deadline - started
@@ -128,21 +133,68 @@ def explain_verified(
     plan = Assignment(instance, solution, value)
     if against is None and solution.status != OPTIMAL:
         against = _exact_solution(instance, problem, started + _SHARE_FOR_SOLVING * time_limit)
+        trusts_status = True  # Only the solution of `exact` can have that status now.
+    given = [plan]
     best = plan
     if against is not None and against is not solution:
-        other = Assignment(instance, against, verify(instance, against).objective)
-        best = _better_of(plan, other)
+        given.append(_verified(instance, against))
+        best = _better_of(*given)
 
     request = Request(instance, problem, deadline=started + _SHARE_WITH_REASON * time_limit)
     words = Wording(instance, problem)
-    find_reason = upper_bound if problem.maximises else lower_bound
-    reason = find_reason(request, best, words)
-    if _beats(problem, best.value, reason.bound):
-        raise AssertionError(f"a verified solution refutes this: {reason.statement.text}")
+    reason = _short_reason(request, best, words)
+    if not trusts_status and best.solution.status == OPTIMAL and reason.bound != best.value:
+        claimed_value = best.value
+        best = _with_claim_checked(best, deadline)
+        if best.value != claimed_value:
+            request = replace(request, deadline=deadline)
+            reason = _short_reason(request, best, words)
 
-    statements = _statements(request, plan, best, reason, words)
+    statements = [
+        *_on_unproven_claims(given, best, words),
+        *_statements(request, plan, best, reason, words),
+    ]
     caveats = all_caveats_line(instance, problem)
     return Explanation(plan.value, best.value, reason.bound, tuple(statements), caveats)
+
+
+def _verified(instance: Instance, solution: Solution) -> Assignment:
+    return Assignment(instance, solution, verify(instance, solution).objective)
+
+
+def _short_reason(request: Request, best: Assignment, words: Wording) -> Reason:
+    find_reason = upper_bound if request.problem.maximises else lower_bound
+    reason = find_reason(request, best, words)
+    if _beats(request.problem, best.value, reason.bound):
+        raise AssertionError(f"a verified solution refutes this: {reason.statement.text}")
+    return reason
+
+
+def _with_claim_checked(claimant: Assignment, deadline: float) -> Assignment:
+    """Return the solution of `exact` if it is proven or better, or else this one without claims."""
+    instance = claimant.instance
+    unproven = replace(claimant.solution, status=FEASIBLE, bound=None)
+    without_claim = Assignment(instance, unproven, claimant.value)
+    now = time.monotonic()
+    found = _exact_solution(instance, claimant.problem, now + _SHARE_FOR_SOLVING * (deadline - now))
+    if found is None:
+        return without_claim
+    return _better_of(without_claim, _verified(instance, found))
+
+
+def _on_unproven_claims(
+    given: list[Assignment], best: Assignment, words: Wording
+) -> Iterator[Statement]:
+    """Name each of the given solutions that calls itself optimal, unless that is confirmed."""
+    for each, name in zip(given, ("This solution", "The other solution"), strict=False):
+        if each.solution.status != OPTIMAL:
+            continue
+        if each.value != best.value:
+            text = f"{name} calls itself optimal, but one with {words.value(best.value)} exists."
+            yield Statement("claim", text, {"refuted": True})
+        elif best.solution.status != OPTIMAL:
+            text = f"{name} calls itself optimal, and no proof of that was found here."
+            yield Statement("claim", text, {"refuted": False})
 
 
 def _exact_solution(instance: Instance, problem: Problem, deadline: float) -> Solution | None:
@@ -213,9 +265,8 @@ def _without_short_reason(
         text = f"Nothing here shows that no solution beats {value}. {weaker}"
         return Statement("open", text, {})
     solver = best.solution.solver
-    prover = f"a search or a longer proof by {solver}" if solver else "the solution's own claim"
     text = (
-        f"That no solution beats {value} rests on {prover}, and no short reason for it was found. "
-        f"{weaker}"
+        f"That no solution beats {value} rests on a search or a longer proof by {solver}, "
+        f"and no short reason for it was found. {weaker}"
     )
     return Statement("search", text, {"solver": solver})

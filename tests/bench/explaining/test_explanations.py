@@ -127,6 +127,35 @@ def test_an_optimum_without_a_short_reason_is_said_to_have_none():
     assert text.startswith("Nothing here shows that no solution beats 4 colours.")
     assert "optim" not in text
 
+    # Whichever solver the solution names, the proof is the one that `explain` has asked for.
+    relabelled = replace(best, solver="cut-one-link")
+    assert "longer proof by exact" in str(explain(instance, relabelled))
+
+    without_time = explain(instance, relabelled, time_limit=1e-9)
+    kinds = [statement.kind for statement in without_time.statements]
+    assert kinds[:2] == ["claim", "open"]
+    assert "no proof of that was found" in without_time.lines[0]
+
+
+@pytest.mark.parametrize(("problem", "optimum"), [("pc", 7), ("medp", 2)])
+@pytest.mark.parametrize("solver", ["cut-one-link", "exact", ""])
+def test_a_false_claim_to_be_optimal_is_refuted(problem, optimum, solver):
+    honest = solved(THIRTEEN, problem, "cut-one-link")
+    boasting = replace(honest, solver=solver, status="optimal")
+    for solution, against in [
+        (boasting, None),
+        (boasting, boasting),
+        (boasting, honest),
+        (honest, boasting),
+        (boasting, solved(THIRTEEN, problem)),
+    ]:
+        explanation = explain(THIRTEEN, solution, against)
+        assert (explanation.best, explanation.bound) == (optimum, optimum)
+        claim, *others = explanation.as_dict()["statements"]
+        assert (claim["kind"], claim["refuted"]) == ("claim", True)
+        assert claim["text"].startswith("This" if solution is boasting else "The other")
+        assert [other["text"] for other in others] == explain(THIRTEEN, honest).lines
+
 
 def test_a_greedy_choice_is_named_with_the_calls_that_it_blocked():
     line = Network([("a", "b"), ("b", "c")])
