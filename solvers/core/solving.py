@@ -44,6 +44,13 @@ def solve(
     >>> solve(instance, "pc", "cut-one-link").objective
     2
 
+    The solution of a built-in solver is not verified here, since that can take longer than the
+    solving. The commands and `bench.run` do verify it, and so does this call:
+
+    >>> from bench.verifier import verify
+    >>> verify(instance, solution)
+    Verified(objective=Fraction(1, 1), load=1)
+
     A function of your own is a solver too. It runs in this process, and its solution is verified:
 
     >>> def first_call(instance, problem):
