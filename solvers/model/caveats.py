@@ -155,7 +155,7 @@ def caveat_line(meta: Mapping[str, Any], problem: Problem) -> str:
     for kind, affected in Caveats.of(meta).items():
         if _concerns(kind, problem):
             wording = _WORDINGS[kind]
-            change = wording.text.format(_examples(kind, affected))
+            change = wording.text.format(_examples(affected, kind))
             changes_by_effect.setdefault(wording.effect, []).append(change)
 
     clauses = []
@@ -191,9 +191,38 @@ def not_kept_line(instance: Instance, problem: Problem) -> str:
     return f"{line}, so with them the real network {_outlook(_Effect.WORSE, problem)}"
 
 
+def faults_line(instance: Instance, problem: Problem) -> str:
+    """Return one line if the problem ignores the instance's faults, or recovers from none.
+
+    >>> from solvers import Network
+    >>> faults_line(Instance(Network([("a", "b")]), []), Problem.OR)
+    'the instance has no faults, so or has nothing to recover from and can keep every call'
+    """
+    has_faults = len(instance.faulty_links) > 0
+    if problem.recovers and not has_faults:
+        return (
+            f"the instance has no faults, so {problem} has nothing to recover from "
+            "and can keep every call"
+        )
+    if has_faults and not problem.recovers:
+        return (
+            f"the faults are ignored by {problem} ({_examples(instance.faults)}), so its paths may "
+            f"use failed links, and the real network {_outlook(_Effect.WORSE, problem)}"
+        )
+    return ""
+
+
+def row_caveats_line(instance: Instance, problem: Problem) -> str:
+    """Return `caveat_line` and `faults_line` as the one line that a run's row has."""
+    return _joined(caveat_line(instance.meta, problem), faults_line(instance, problem))
+
+
 def all_caveats_line(instance: Instance, problem: Problem) -> str:
-    """Return `caveat_line` and `not_kept_line` as one line, which is empty if both are."""
-    lines = [caveat_line(instance.meta, problem), not_kept_line(instance, problem)]
+    """Return `row_caveats_line` and `not_kept_line` as one line, which is empty if both are."""
+    return _joined(row_caveats_line(instance, problem), not_kept_line(instance, problem))
+
+
+def _joined(*lines: str) -> str:
     return "; ".join(line for line in lines if line)
 
 
@@ -230,14 +259,14 @@ def _outlook(effect: _Effect, problem: Problem) -> str:
     return "may serve more calls" if is_better else "may serve fewer calls"
 
 
-def _examples(kind: Caveat, affected: list[Any]) -> str:
+def _examples(affected: list[Any], kind: Caveat | None = None) -> str:
     """Quote the first few of the affected things, and count the rest."""
     quotes = [_quote(kind, item) for item in affected[:_MOST_EXAMPLES]]
     unquoted = [""] * (len(affected) - len(quotes))
     return listed(quotes + unquoted, _MOST_EXAMPLES)
 
 
-def _quote(kind: Caveat, item: object) -> str:
+def _quote(kind: Caveat | None, item: object) -> str:
     if isinstance(item, list | tuple):
         joint = "→" if kind in _WITH_ARROWS else "–"
         return joint.join(shown(end) for end in item[:2])

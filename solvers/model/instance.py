@@ -42,7 +42,7 @@ class Instance:
         direction: "undirected", or "bidirected" if paths in opposite directions on a link do not
             conflict.
         faults: The links that have failed, each as its two nodes. Only the recovery problems read
-            them.
+            them. A solution of any other problem says in its `caveats` that it ignores them.
         wavelengths: The number W of colours that a selection problem may use.
         name: What tables and messages call the instance.
         known: Optima that are known by construction, by the problem's name, such as {"pc": 3}.

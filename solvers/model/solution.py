@@ -54,8 +54,9 @@ class Solution:
         notes: The solver's counts of what happened on the way, by name.
         method: Which of the solver's methods gave the answer, if it has several.
         bound_source: The solver or the argument that gave the bound.
-        caveats: How the instance differs from the network that it was imported from, and which way
-            the answer may be off for that. It is empty if there is nothing to say.
+        caveats: How the instance differs from the network that it was imported from, what of it
+            the problem ignores, and which way the answer may be off for that. It is empty if there
+            is nothing to say.
 
     A solution file does not hold `notes`, `method` or `bound_source`.
 

@@ -2,9 +2,17 @@ import json
 
 import pytest
 
-from solvers import Call, Instance, Network
+from generators import write_instance
+from solvers import Call, Instance, Network, solve
 from solvers.model import Problem
-from solvers.model.caveats import Caveat, Caveats, all_caveats_line, caveat_line, not_kept_line
+from solvers.model.caveats import (
+    Caveat,
+    Caveats,
+    all_caveats_line,
+    caveat_line,
+    not_kept_line,
+    row_caveats_line,
+)
 
 TRIANGLE = Network([("x", "y"), ("y", "z"), ("z", "x")])
 
@@ -62,8 +70,35 @@ def test_the_users_own_meta_makes_no_line(junk):
 def test_what_the_problem_does_not_keep_is_named(path, color, meta, problem, lost):
     instance = Instance(TRIANGLE, [Call("x", "y", path=path, color=color)], meta=meta)
     line = not_kept_line(instance, Problem(problem))
-    assert line == all_caveats_line(instance, Problem(problem))
+    assert all_caveats_line(instance, Problem(problem)) == (
+        line or row_caveats_line(instance, Problem(problem))
+    )
     if lost:
         assert line.startswith(f"the {lost} that the calls came with are not kept by {problem}")
     else:
         assert line == ""
+
+
+@pytest.mark.parametrize("problem", list(Problem))
+@pytest.mark.parametrize("faults", [[], [("b", "a")]])
+def test_ignored_faults_and_a_recovery_without_any_get_a_notice(problem, faults):
+    ring = Network([("a", "b"), ("b", "c"), ("c", "a")])
+    instance = Instance(ring, [Call("a", "b", path=["a", "b"])], faults=faults)
+    line = row_caveats_line(instance, problem)
+    if faults and not problem.recovers:
+        assert line.startswith(f"the faults are ignored by {problem} ('a'–'b')")
+    elif problem.recovers and not faults:
+        assert line.startswith("the instance has no faults")
+    else:
+        assert line == ""
+    assert solve(instance, problem).caveats.startswith(line)
+
+
+def test_the_commands_repeat_the_notice_on_faults(cli, write):
+    ring = Network([("a", "b"), ("b", "c"), ("c", "a")])
+    write_instance(Instance(ring, [Call("a", "b")], faults=[("a", "b")]), "i.json")
+    notice = "the faults are ignored by pc"
+    assert notice in cli("solve", "i.json", "--problem", "pc").out
+    as_json = cli("solve", "i.json", "--problem", "pc", "--json")
+    assert notice in as_json.err
+    assert notice in cli("verify", "i.json", write("s.json", as_json.out)).out
