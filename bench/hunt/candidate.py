@@ -7,7 +7,7 @@ from itertools import chain, pairwise
 from typing import NamedTuple, Self
 
 from generators.random.traffic import calls_along
-from solvers.model import Instance, Network
+from solvers.model import Instance, Network, Solution
 from solvers.model.arrays import Ragged, ints
 from solvers.model.weights import Weights
 
@@ -97,12 +97,22 @@ class Candidate:
         """Return a copy in which the call at `index` takes `path`, and keeps its weight."""
         return self.with_route(index, Route(path, self.routes[index].weight))
 
+    def with_paths_of(self, solution: Solution) -> "Candidate":
+        """Return a copy in which each call that a solution of `instance()` serves has that path."""
+        network, node_ids = _network(self.links)
+        node_named = dict(zip(network.nodes, node_ids, strict=True))
+        routes = list(self.routes)
+        for call in solution.calls:
+            path = tuple(node_named[name] for name in call.path)
+            routes[call.index] = Route(path, routes[call.index].weight)
+        return replace(self, routes=tuple(routes))
+
     def with_weight(self, index: int, weight: int) -> "Candidate":
         """Return a copy in which the call at `index` has this weight."""
         return self.with_route(index, Route(self.routes[index].path, weight))
 
     def contracted(self, nodes: set[int]) -> "Candidate | None":
-        """Return a copy in which `nodes`, a block or the ends of a link, are merged into one.
+        """Return a copy in which `nodes`, whole blocks or a link's ends, are merged into one.
 
         Return None if that would leave no link, or two links between the same nodes.
         """

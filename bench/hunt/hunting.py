@@ -2,17 +2,19 @@
 
 import logging
 import time
+from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import closing
 from dataclasses import dataclass, field
 from random import Random
+from typing import TypeVar
 
 from bench.core.tasks import Limits, Result
 from bench.hunt.annealing import CandidateAnnealing
 from bench.hunt.candidate import Candidate
+from bench.hunt.filled import FilledDraws
 from bench.hunt.gadgets import joined, with_calls_multiplied, with_subtree_copied
-from bench.hunt.goal import SECONDS_PER_SOLVE, HuntGoal, Proven
-from bench.hunt.shrinking import shrink
+from bench.hunt.goal import SECONDS_PER_SOLVE, HuntGoal
 from bench.hunt.time_slice import Annealing, Find, TimeSlice, advance
 from bench.hunt.tree_annealing import TreeAnnealing
 from bench.judging.measures import Measure, value_text
@@ -22,8 +24,14 @@ from solvers.model.interruptible import result_of
 _SECONDS_PER_SLICE = 1.0
 _RESUME_SHARE = 0.35  # This share of the runs starts from the best find of their search.
 _GADGET_SHARE = 0.4  # This share of those first changes a whole part of that find.
+_FILLED_EVERY = 3  # Every third run starts from a filled network, unless the hunt has a start.
+_DRAWS_PER_RUN = 25  # It is chosen among this many networks for each run that came before.
+_MOST_DRAWS = 500
 _MOST_GADGET_CALLS = 30
 _MOST_GADGET_LINKS = 90
+
+_Job = TypeVar("_Job")
+_Output = TypeVar("_Output")
 
 _log = logging.getLogger(__name__)
 
@@ -54,18 +62,31 @@ class _Search:
     run_count: int = 0
     resumed_from: list[Candidate] = field(default_factory=list)
 
-    def next_annealing(self) -> Annealing:
+    def next_annealing(self, ended: Annealing | None = None) -> Annealing:
         goal = self.goal
         if goal.measure is Measure.RECOVERABLE and goal.is_exact and not goal.problem.weighted:
             return TreeAnnealing.fresh(goal.bidirected, self.random)
+        if isinstance(ended, FilledDraws) and ended.worst is not None:
+            return CandidateAnnealing.fresh(
+                goal, ended.worst.candidate, self.random, self.run_count
+            )
+        self.run_count += 1
+        if self._is_filled_start_due():
+            length = min(_DRAWS_PER_RUN * self.run_count, _MOST_DRAWS)
+            return FilledDraws(goal, length, Random(self.random.random()))
+
         start = self.start
         if self.best is not None and self.random.random() < _RESUME_SHARE:
             start = self.best.candidate
             self.resumed_from.append(start)
             if self.random.random() < _GADGET_SHARE:
                 start = self._with_gadget(start)
-        self.run_count += 1
         return CandidateAnnealing.fresh(goal, start, self.random, self.run_count)
+
+    def _is_filled_start_due(self) -> bool:
+        if self.start is not None or self.goal.measure is Measure.RECOVERABLE:
+            return False
+        return self.run_count % _FILLED_EVERY == 2  # the second run, so a short hunt has one too
 
     def _with_gadget(self, best: Candidate) -> Candidate:
         """Return `best` with a whole part changed, or as it is if the change does not fit.
@@ -115,7 +136,7 @@ def hunt(
             return
         annealing = outcome.annealing
         if annealing.done >= annealing.length:
-            annealing = search.next_annealing()
+            annealing = search.next_annealing(annealing)
         start_slice(search, annealing)
 
     with ThreadPoolExecutor(jobs) as threads, closing(workers):
@@ -134,11 +155,13 @@ def hunt(
     return result
 
 
-def shrunk(goal: HuntGoal, candidates: list[Candidate]) -> tuple[Candidate, Proven] | Result:
-    """Run `shrink` in a worker, which is stopped if a solver hangs."""
+def in_a_worker(
+    work: Callable[[_Job, Callable[[str], None]], _Output], job: _Job
+) -> _Output | Result:
+    """Do a step before or after the search in a worker, which is stopped if a solver hangs."""
     with ThreadPoolExecutor(1) as thread, closing(WorkerSet()) as workers:
         limits = Limits(6 * SECONDS_PER_SOLVE)
-        return result_of(thread.submit(workers.call, shrink, (goal, candidates), limits))
+        return result_of(thread.submit(workers.call, work, job, limits))
 
 
 def _collect(time_slice: TimeSlice, search: _Search, result: HuntResult) -> None:

@@ -3,39 +3,51 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-from bench.core.tasks import SOLVING, TIMEOUT, Result
 from bench.hunt.candidate import Candidate
 from bench.hunt.conflicts import conflict_masks, paths_in
 from bench.hunt.goal import HuntGoal, Proven
-from bench.workers.execution import failure_of
+from bench.hunt.kernels import MOST_BITS
+from bench.hunt.seeds import FINAL_SEEDS, ONE_SEED, SHRINKING_SEEDS, SeedWatch
 from solvers.core.contract import TooLargeError
+
+_UNPROVEN = "timeout: the optimum of the find could not be proven in time"
 
 
 def shrink(
     job: tuple[HuntGoal, list[Candidate]], announce: Callable[[str], None]
-) -> tuple[Candidate, Proven] | Result:
+) -> tuple[Candidate, Proven] | str:
     """Take the worst of the job's candidates, and shrink it. This is a worker's job.
 
     Return a candidate from which no call, ring, link, fault or end of a path can go, with its
-    value. All values rest on proven optima. If a solver fails, return a Result that says how.
+    value. All values rest on proven optima. If a solver fails, return a text that says how.
     """
     goal, candidates = job
+    watch = SeedWatch(announce)
     try:
+        goal.load(watch, with_exact=True)
         finds = []
         for candidate in candidates:
-            proven = _prove(goal, candidate, announce)
+            proven = proven_value(goal, candidate, watch)
             if proven is not None:
                 finds.append((candidate, proven))
         if not finds:
-            return Result(TIMEOUT, message="the optimum of the find could not be proven in time")
+            return _UNPROVEN
         candidate, proven = max(finds, key=lambda find: goal.measure.badness(find[1].value))
-        return _smallest(goal, candidate, proven, announce)
+        # A larger one is a start, of which large_starts.py has taken out what it could.
+        if len(candidate.routes) <= MOST_BITS:
+            candidate, proven = _smallest(goal, candidate, proven, watch)
+
+        # This holds for a user's solver even if the seed has made no difference so far.
+        if goal.adapter.is_randomised and not goal.is_exact:
+            final = goal.prove(goal.instance(candidate), watch.over(FINAL_SEEDS))
+            return _UNPROVEN if final is None else (candidate, final)
+        return candidate, proven
     except (Exception, SystemExit) as error:
-        return failure_of(error)
+        return watch.failure(error)
 
 
 def _smallest(
-    goal: HuntGoal, candidate: Candidate, proven: Proven, announce: Callable[[str], None]
+    goal: HuntGoal, candidate: Candidate, proven: Proven, watch: SeedWatch
 ) -> tuple[Candidate, Proven]:
     badness = goal.measure.badness
     options = list(smaller_candidates(candidate))
@@ -45,7 +57,7 @@ def _smallest(
     failures_in_a_row = 0
     while failures_in_a_row < len(options):
         smaller = options[position % len(options)]
-        trial = _prove(goal, smaller, announce)
+        trial = proven_value(goal, smaller, watch)
         if trial is not None and badness(trial.value) >= badness(proven.value):
             candidate = smaller
             proven = trial
@@ -57,13 +69,14 @@ def _smallest(
     return candidate, proven
 
 
-def _prove(goal: HuntGoal, candidate: Candidate, announce: Callable[[str], None]) -> Proven | None:
+def proven_value(goal: HuntGoal, candidate: Candidate, watch: SeedWatch) -> Proven | None:
     """Return the candidate's true value, or None if it has no call or cannot be solved."""
-    announce(SOLVING)  # This restarts the worker's time limit.
+    watch.restart_limit()
     if not candidate.routes:
         return None
+    seeds = SHRINKING_SEEDS if goal.is_randomised else ONE_SEED
     try:
-        return goal.prove(goal.instance(candidate))
+        return goal.prove(goal.instance(candidate), watch.over(seeds))
     except TooLargeError:
         return None
 

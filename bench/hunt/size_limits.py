@@ -7,6 +7,10 @@ from bench.hunt.candidate import Candidate
 from bench.hunt.goal import HuntGoal
 from bench.hunt.kernels import MOST_BITS
 from bench.judging.measures import Measure
+from solvers.model import Problem
+
+_ROOM_FOR_CALLS = 4
+_MOST_CALLS_TO_SELECT = 30  # The time of an estimate grows exponentially with the calls.
 
 
 @dataclass(frozen=True)
@@ -34,13 +38,20 @@ class SizeLimits:
 
     def widened_for(self, start: Candidate) -> "SizeLimits":
         """Return limits that hold `start`, with room for four more calls and three triangles."""
-        most_calls = max(self.most_calls, len(start.routes) + 4)
+        most_calls = max(self.most_calls, len(start.routes) + _ROOM_FOR_CALLS)
         return replace(
             self,
             most_calls=min(most_calls, MOST_BITS),
             most_links=max(self.most_links, len(start.links) + 9),
             most_load=max(self.most_load, start.load()),
         )
+
+
+def most_calls_of_a_start(problem: Problem) -> int:
+    """Return how many calls a start should have at most, if the hunt makes that start itself."""
+    if problem.maximises:
+        return _MOST_CALLS_TO_SELECT
+    return MOST_BITS - _ROOM_FOR_CALLS
 
 
 def random_limits_and_floor(goal: HuntGoal, random: Random) -> tuple[SizeLimits, int]:

@@ -3,20 +3,24 @@
 import logging
 import math
 from argparse import Namespace
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from bench.adapters.adapter import SolverAdapter, find_adapter
+from bench.adapters.adapter import SolverAdapter, find_adapter, is_built_in
 from bench.cli import FINDING, FINE
 from bench.cli.commands.generate import emit
 from bench.core.system import core_count
 from bench.core.tasks import Result
 from bench.hunt.candidate import Candidate
-from bench.hunt.goal import SECONDS_PER_SOLVE, HuntGoal, Proven
-from bench.hunt.hunting import HuntResult, hunt, shrunk
+from bench.hunt.filled import depends_on_seed
+from bench.hunt.goal import SECONDS_PER_SOLVE, Achieved, HuntGoal, Proven
+from bench.hunt.hunting import HuntResult, hunt, in_a_worker
 from bench.hunt.kernels import MOST_BITS
-from bench.judging.measures import Measure, value_text
+from bench.hunt.large_starts import CutDown, cut_down
+from bench.hunt.shrinking import shrink
+from bench.judging.measures import Measure, Value, value_text
 from bench.judging.optimum import Interval
 from bench.judging.verdicts import verdict
 from bench.workers.certifying import certify
@@ -45,6 +49,20 @@ def main(arguments: Namespace) -> int:
     start = _read_start(arguments.start, goal) if arguments.start else None
     if arguments.output:
         require_writable(arguments.output)
+    goal = _with_randomness(goal, adapter)
+
+    # The search only estimates optima, so it may undervalue the start, which is kept for the end.
+    candidates = [] if start is None else [start]
+    if start is not None and len(start.routes) > MOST_BITS:
+        _log.info("shrinking the start, since the search takes at most %d calls", MOST_BITS)
+        cut = in_a_worker(cut_down, (goal, start))
+        if not isinstance(cut, CutDown):
+            failed = HuntResult(failure=f"{_reason(cut)}, on the start or on a part of it")
+            _report_failure(failed, goal, adapter, arguments.output)
+            return FINDING
+        candidates = [cut.as_bad]
+        start = cut.to_search
+        _log.info("the search starts from %s", counted(len(start.routes), "call"))
 
     jobs = arguments.jobs or core_count()
     result = hunt(goal, arguments.time_limit, arguments.seed, jobs, start)
@@ -54,26 +72,38 @@ def main(arguments: Namespace) -> int:
         _report_failure(result, goal, adapter, arguments.output)
         return FINDING
 
-    candidates = [result.best.candidate]
-    if start is not None:
-        # The search only estimates optima, so it may have undervalued the start.
-        candidates.append(start)
-    outcome = shrunk(goal, candidates)
-    if isinstance(outcome, Result):
-        _log.error(
-            "shrinking failed, so the find is unproven: %s: %s", outcome.status, outcome.message
-        )
+    outcome = in_a_worker(shrink, (goal, [result.best.candidate, *candidates]))
+    if isinstance(outcome, Result | str):
+        _log.error("shrinking failed, so the find is unproven: %s", _reason(outcome))
         emit(goal.instance(result.best.candidate), arguments.output)
         return FINDING
 
     candidate, proven = outcome
     instance = goal.instance(candidate)
     _report_find(instance, proven, goal, adapter, arguments)
-    broken = _broken_guarantee(adapter, instance, goal.problem, proven)
+    broken = _broken_guarantee(adapter, instance, goal, proven)
     if broken is not None:
         _log.error("this breaks the guarantee %s", broken)
         return FINDING
     return FINE
+
+
+def _reason(failure: Result | str) -> str:
+    """Say why a worker's job failed. It gives a Result if it died, or was stopped at a limit."""
+    if isinstance(failure, Result):
+        return f"{failure.status}: {failure.message}"
+    return failure
+
+
+def _with_randomness(goal: HuntGoal, adapter: SolverAdapter) -> HuntGoal:
+    """Return the goal, which now says whether the search needs several seeds."""
+    if goal.is_exact or not adapter.is_randomised:
+        return goal
+    # If the solver crashes or hangs here, the search will say so.
+    if not is_built_in(adapter.spec) and in_a_worker(depends_on_seed, goal) is not True:
+        return goal
+    _log.info("%s is randomised, so it is judged by its mean over several seeds", adapter.label)
+    return replace(goal, is_randomised=True)
 
 
 def _goal(arguments: Namespace, adapter: SolverAdapter) -> HuntGoal:
@@ -113,10 +143,8 @@ def _read_start(file: str, goal: HuntGoal) -> Candidate:
         )
     if not goal.problem.recovers:
         # A candidate's paths are its guess at optimal routes, so it begins with the best known.
-        best = solve(instance, goal.problem, time_limit=SECONDS_PER_SOLVE)
-        for call in best.calls:
-            path = tuple(instance.network.node_ids[node] for node in call.path)
-            candidate = candidate.with_path(call.index, path)
+        best = solve(candidate.instance(), goal.problem, time_limit=SECONDS_PER_SOLVE)
+        candidate = candidate.with_paths_of(best)
     return candidate
 
 
@@ -125,10 +153,8 @@ def _refuse_unfit_start(instance: Instance, goal: HuntGoal) -> None:
         raise InputError(
             "a hunt for the share recoverable cannot start from a file; leave --start out"
         )
-    if not 0 < len(instance.calls) <= MOST_BITS:
-        raise InputError(
-            f"a hunt cannot start from {len(instance.calls)} calls; use 1 to {MOST_BITS} calls"
-        )
+    if not instance.calls:
+        raise InputError("a hunt cannot start from 0 calls; add a call, or leave --start out")
     weights = instance.calls.weights
     if weights.total() > _MOST_WEIGHT_UNITS * weights.unit:
         raise InputError("the weights have too many digits for a hunt; round them")
@@ -163,28 +189,58 @@ def _report_find(
     instance: Instance, proven: Proven, goal: HuntGoal, adapter: SolverAdapter, arguments: Namespace
 ) -> None:
     """Write the instance with its value, then its certificate, and then a summary."""
-    value = "inf" if math.isinf(proven.value) else plain_number(Fraction(proven.value))
     origin = f"search from {Path(arguments.start).name}" if arguments.start else "search"
     instance.name = Path(arguments.output or "hunted").stem
     instance.known = {goal.problem.value: proven.optimum}
     instance.meta = _basic_meta(goal, adapter) | {
         "measure": goal.measure.value,
-        "value": value,
+        "value": _stored_value(proven.value),
         "fraction": str(proven.value),
         "origin": origin,
     }
+    first = proven.runs[0]
+    gets = f"gets {first.objective} at load {first.load}"
+    on_worst_seed = ""
+    if _is_mean(goal, proven):
+        values = [goal.value_of(instance, [run], proven.optimum) for run in proven.runs]
+        worst = max(values, key=goal.measure.badness)
+        worst_seed = values.index(worst)  # The final seeds count from 0.
+        instance.meta["seeds"] = len(values)
+        instance.meta["worst_seed"] = worst_seed
+        instance.meta["worst_value"] = _stored_value(worst)
+        gets = _gets_on_average(proven)
+        on_worst_seed = f"; its worst seed, {worst_seed}, gives {value_text(worst)}"
     emit(instance, arguments.output)
 
     proof = _certify(instance, goal.problem, proven.optimum, arguments.output)
     summary = (
-        f"{goal.measure} {value_text(proven.value)}: {adapter.label} gets {proven.found.objective} "
-        f"at load {proven.found.load}, and the {proof} optimum is {proven.optimum} "
+        f"{goal.measure} {value_text(proven.value)}: {adapter.label} {gets}, "
+        f"and the {proof} optimum is {proven.optimum} "
         f"({counted(len(instance.calls), 'call')}, {counted(instance.network.ring_count, 'ring')})"
+        f"{on_worst_seed}"
     )
     if arguments.output:
         print(summary)
     else:
         _log.info(summary)  # Standard output holds the instance.
+
+
+def _is_mean(goal: HuntGoal, proven: Proven) -> bool:
+    """Tell whether the value is a mean over seeds, or just what the solver gets with any seed."""
+    return goal.is_randomised or len(set(proven.runs)) > 1
+
+
+def _gets_on_average(proven: Proven) -> str:
+    mean = Achieved.mean_of(proven.runs)
+    objectives = [run.objective for run in proven.runs]
+    return (
+        f"gets {plain_number(mean.objective)} at load {plain_number(mean.load)} on average over "
+        f"the seeds 0 to {len(objectives) - 1} (from {min(objectives)} to {max(objectives)})"
+    )
+
+
+def _stored_value(value: Value) -> str | float:
+    return "inf" if math.isinf(value) else plain_number(Fraction(value))
 
 
 def _certify(instance: Instance, problem: Problem, optimum: Fraction, output: str | None) -> str:
@@ -200,19 +256,27 @@ def _certify(instance: Instance, problem: Problem, optimum: Fraction, output: st
 
 
 def _broken_guarantee(
-    adapter: SolverAdapter, instance: Instance, problem: Problem, proven: Proven
+    adapter: SolverAdapter, instance: Instance, goal: HuntGoal, proven: Proven
 ) -> str | None:
-    """Return the label of the solver's guarantee if the find breaks it, and otherwise None."""
+    """Name the solver's guarantee if the find breaks it with any seed, and otherwise return None.
+
+    A guarantee is about every solution and not about their mean, as it is in a run.
+    """
+    problem = goal.problem
     guarantee = adapter.guarantee(instance, problem)
     if guarantee is None:
         return None
     values: dict[Basis, int | Fraction] = {
         Basis.OPTIMUM: proven.optimum,
-        Basis.LOAD: proven.found.load,
         Basis.OPTIMAL_LOAD: solve(instance, "pp").objective or 0,
         Basis.TOTAL: instance.weights_for(problem).total(),
     }
-    bases = {basis: Interval(Fraction(value), Fraction(value)) for basis, value in values.items()}
-    if verdict(guarantee, proven.found.objective, bases, problem.maximises) == VIOLATED:
-        return guarantee.label
+    for seed, run in enumerate(proven.runs):
+        values[Basis.LOAD] = run.load
+        bases = {
+            basis: Interval(Fraction(value), Fraction(value)) for basis, value in values.items()
+        }
+        if verdict(guarantee, run.objective, bases, problem.maximises) == VIOLATED:
+            with_seed = f" with the seed {seed}" if _is_mean(goal, proven) else ""
+            return guarantee.label + with_seed
     return None

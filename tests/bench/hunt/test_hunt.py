@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations
 from random import Random
@@ -147,10 +148,12 @@ def test_the_compiled_search_reaches_five_thirteenths():
     assert min(shares) == Fraction(5, 13)
 
 
-def test_pauses_do_not_change_a_run():
-    hunted = goal("medp", "first-fit")
-    whole = finished(small_run(hunted, seed=3, length=300)).annealing
-    paused = small_run(hunted, seed=3, length=300)
+@pytest.mark.parametrize("solver", ["first-fit", "cut-one-link[cut=random]"])
+def test_pauses_do_not_change_a_run(solver):
+    hunted = replace(goal("medp", solver), is_randomised="random" in solver)
+    length = 80 if hunted.is_randomised else 300
+    whole = finished(small_run(hunted, seed=3, length=length)).annealing
+    paused = small_run(hunted, seed=3, length=length)
     while paused.done < paused.length:
         paused = paused.advance(0.01, ignore).annealing
     assert paused.candidate == whole.candidate
@@ -209,7 +212,7 @@ CALL = {"source": "a", "target": "b"}
     ("problem", "changes", "message"),
     [
         ("pc", {"direction": "bidirected"}, "give --direction bidirected"),
-        ("pc", {"calls": [CALL] * 63}, "cannot start from 63 calls"),
+        ("pc", {"calls": []}, "cannot start from 0 calls"),
         ("mwedp", {"calls": [CALL, CALL | {"weight": 2**41}]}, "too many digits"),
         ("or", {}, "leave --start out"),
     ],
