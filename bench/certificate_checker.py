@@ -924,13 +924,17 @@ def read_solution(document: Any) -> Solution:
     """Return the solution in a parsed file. This checks only its form."""
     _check_format(document)
     claims = ["objective", "load", "bound", "status"]
-    remarks = ["format", "solver", "seconds", "caveats", "explanation"]
+    remarks = ["format", "solver", "seconds", "caveats", "explanation", "cut_links"]
     fields = _fields(document, required=["problem", "calls"], optional=claims + remarks)
 
     calls = []
     for place, entry in enumerate(_list(fields["calls"])):
         with _place(f"calls[{place}]"):
             calls.append(_read_served_call(entry))
+
+    with _place("cut_links"):  # They only serve a picture, so just their form is checked.
+        for link in _list(fields.get("cut_links", [])):
+            _node_pair(link)
 
     status = _word(fields.get("status", "feasible"), ("feasible", "optimal"))
     return Solution(

@@ -1,5 +1,6 @@
 """Strict reading of JSON and TOML documents, and JSON writing that people can read."""
 
+import gc
 import json
 import re
 from collections import Counter
@@ -46,6 +47,9 @@ def parse_json(text: str) -> Any:
         raise InputError(
             f"passes the limits of {MOST_CALLS:,} calls and {MOST_NODES:,} nodes; split it"
         )
+    # JSON holds no cycles, and looking for them would take more than half of a large file's time.
+    was_collecting = gc.isenabled()
+    gc.disable()
     try:
         return json.loads(text, parse_float=WrittenNumber, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
@@ -59,6 +63,9 @@ def parse_json(text: str) -> Any:
         raise
     except ValueError:  # Python refuses to convert so long an integer
         raise InputError("holds a number with thousands of digits; shorten it") from None
+    finally:
+        if was_collecting:
+            gc.enable()
 
 
 def _has_too_many_brackets(text: str) -> bool:

@@ -17,13 +17,13 @@ from generators.formats.sizes import within_limit
 from generators.formats.text import FilePath, read_text, replacing
 from solvers.model import InputError, Problem, ServedCall, Solution
 from solvers.model.errors import located, shown, unknown
-from solvers.model.network import node_name
+from solvers.model.network import node_name, node_pair
 from solvers.model.solution import FEASIBLE, OPTIMAL, require_solution
 from solvers.model.weights import exact_number, number_text
 
 FORMAT = 1
 _CLAIMS = ("status", "objective", "bound", "load")
-_REMARKS = ("solver", "seconds", "caveats", "explanation")
+_REMARKS = ("solver", "seconds", "caveats", "explanation", "cut_links")
 _MOST_DIGITS = 200  # of a number that is read exactly; a sum of weights has fewer than 100
 
 
@@ -80,6 +80,7 @@ def solution_from(document: object) -> Solution:
         load=_whole_number_at(fields, "load") if "load" in fields else None,
         seconds=float(_number_at(fields, "seconds") or 0),
         caveats=str(fields.get("caveats", "")),
+        cut_links=_cut_links(fields),
     )
 
 
@@ -100,6 +101,8 @@ def solution_lines(solution: Solution, remarks: Mapping[str, Any] | None = None)
     }
     if solution.caveats:
         fields["caveats"] = solution.caveats
+    if solution.cut_links:
+        fields["cut_links"] = solution.cut_links
     fields.update(remarks or {})
     return json_lines(fields, map(served_call_fields, solution.calls))
 
@@ -130,6 +133,15 @@ def _served_call(place: int, value: object) -> ServedCall:
             path=[node_name(node) for node in list_at(fields, "path")],
             color=_whole_number_at(fields, "color") if "color" in fields else None,
         )
+
+
+def _cut_links(fields: Mapping[str, Any]) -> tuple[tuple[str, str], ...]:
+    links = []
+    for place, link in enumerate(list_at(fields, "cut_links")):
+        with located(f"cut_links[{place}]"):
+            a, b = node_pair(link)
+            links.append((node_name(a), node_name(b)))
+    return tuple(links)
 
 
 def _number_at(fields: Mapping[str, Any], key: str) -> int | Fraction | None:

@@ -7,8 +7,10 @@ from itertools import pairwise
 
 from reports.drawing.layout import Layout
 from reports.drawing.scene import (
+    CUT_LEGEND,
     DrawnCall,
     Scene,
+    cut_bars,
     fault_crosses,
     lane_width_for,
     links_and_calls,
@@ -52,16 +54,21 @@ def compared_scenes(instance: Instance, solution: Solution, other: Solution) -> 
     right_calls = _drawn_calls(problem, right, left, differing)
     lane_width = min(lane_width_for(left_calls), lane_width_for(right_calls))
     caption = _caption(instance, problem, len(differing))
+    left_bars = cut_bars(solution, network, layout)
+    right_bars = cut_bars(other, network, layout)
+    if left_bars or right_bars:
+        caption += f" {CUT_LEGEND}"
 
     scenes = []
-    for shown, calls, routes, opposite in (
-        (solution, left_calls, left, right),
-        (other, right_calls, right, left),
+    for shown, calls, routes, opposite, bars in (
+        (solution, left_calls, left, right, left_bars),
+        (other, right_calls, right, left, right_bars),
     ):
         marked = _bottlenecks(instance, problem, routes, opposite)
         strokes = links_and_calls(network, layout, calls, instance.bidirected, lane_width, marked)
         if problem.recovers:
             strokes += fault_crosses(instance, network, layout)
+        strokes += bars
         title = _title(instance, shown, routes)
         scenes.append(Scene(title, caption, layout.nodes, network.nodes, strokes))
     return scenes

@@ -22,8 +22,6 @@ from reports.drawing.labels import (
 from reports.drawing.scene import Scene
 from reports.figures.style import themed
 
-FORMATS = (".png", ".pdf", ".svg")
-
 # These lengths are in inches.
 _TITLE_HEIGHT = 0.4
 _LEAST_WIDTH = 5.5

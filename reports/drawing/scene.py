@@ -10,17 +10,18 @@ from typing import NamedTuple
 import numpy as np
 
 from reports.drawing.layout import Layout, centred, layout_of
+from reports.drawing.limits import require_drawable
 from reports.drawing.outlines import Points
 from reports.figures.palette import COLORS
-from solvers.model import InputError, Instance, Network, Problem, Solution
-
-MOST_DRAWN_NODES = 5000
-MOST_DRAWN_HOPS = 50_000
+from solvers.model import Instance, Network, Problem, Solution
 
 _LINK_COLOR = "#d9d9d9"
 _MARKED_LINK_COLOR = "#ffdd55"
 _REJECTED_COLOR = "#777777"
 _FAULT_COLOR = "#cc0000"
+_CUT_COLOR = "#000000"
+
+CUT_LEGEND = "Two black bars mark each link that was cut."
 
 # The paths on a link run side by side, each in a lane. The lanes of a link are its bundle.
 _WIDEST_LANE = 0.075
@@ -83,15 +84,15 @@ def scene_of(instance: Instance, solution: Solution | None = None) -> Scene:
     if shows_faults and instance.faults:
         strokes += fault_crosses(instance, network, layout)
         caption += " Red crosses are faults."
+    if solution is not None and (bars := cut_bars(solution, network, layout)):
+        strokes += bars
+        caption += f" {CUT_LEGEND}"
     return Scene(instance.name, caption, layout.nodes, network.nodes, strokes)
 
 
 def network_and_layout(instance: Instance) -> tuple[Network, Layout]:
     """Return the instance's network as it is numbered for drawing, and its layout."""
-    if len(instance.network.nodes) > MOST_DRAWN_NODES or len(instance.legs) > MOST_DRAWN_HOPS:
-        raise InputError(
-            f"is too large to draw; keep to {MOST_DRAWN_NODES:,} nodes and {MOST_DRAWN_HOPS:,} legs"
-        )
+    require_drawable(instance)
     return _laid_out(tuple(instance.network.links))
 
 
@@ -264,3 +265,38 @@ def fault_crosses(instance: Instance, network: Network, layout: Layout) -> list[
         for arm in (0.14 + 0.14j, 0.14 - 0.14j):
             strokes.append(Stroke(np.array([middle - arm, middle + arm]), _FAULT_COLOR, 0.06))
     return strokes
+
+
+def cut_bars(solution: Solution, network: Network, layout: Layout) -> list[Stroke]:
+    """Return the strokes of a gap between two bars in each link that the solver has cut."""
+    strokes = []
+    for slot in _cut_slots(solution, network):
+        curve = layout.curves[slot]
+        place = len(curve) // 2
+        middle = (curve[place] + curve[-1 - place]) / 2
+        along = curve[min(place + 1, len(curve) - 1)] - curve[place - 1]
+        along /= abs(along)
+        across = 0.15j * along
+        gap = 0.05 * along
+        strokes.append(Stroke(np.array([middle - across, middle + across]), "#ffffff", 0.1))
+        for centre in (middle - gap, middle + gap):
+            strokes.append(Stroke(np.array([centre - across, centre + across]), _CUT_COLOR, 0.04))
+    return strokes
+
+
+def _cut_slots(solution: Solution, network: Network) -> list[int]:
+    """Return the slots of the solution's cut links, or none if they cannot be the true ones.
+
+    The paths do not tell which links were cut, since a ring may have several that no path takes.
+    But they do show if the solution was edited, or is drawn on another network.
+    """
+    if not solution.cut_links:
+        return []
+    links = set(map(frozenset, network.links))
+    used = {frozenset(step) for call in solution.calls for step in pairwise(call.path)}
+    if not set(map(frozenset, solution.cut_links)) <= links - used:
+        return []
+    slots = [_hop(network, start, end).slot for start, end in solution.cut_links]
+    rings = np.flatnonzero(network.block_sizes > 2)
+    has_one_in_each_ring = sorted(network.blocks.owners[slots]) == rings.tolist()
+    return slots if has_one_in_each_ring else []

@@ -57,6 +57,8 @@ class Solution:
         caveats: How the instance differs from the network that it was imported from, what of it
             the problem ignores, and which way the answer may be off for that. It is empty if there
             is nothing to say.
+        cut_links: The link of each ring that the solver removed before it routed the calls, as its
+            two nodes. It is empty unless the solver works that way, as "cut-one-link" does.
 
     A solution file does not hold `notes`, `method` or `bound_source`.
 
@@ -76,6 +78,7 @@ class Solution:
     method: str = ""
     bound_source: str = ""
     caveats: str = ""
+    cut_links: tuple[tuple[str, str], ...] = ()
 
     def __repr__(self) -> str:
         facts = [self.status]

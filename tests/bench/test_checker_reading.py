@@ -146,6 +146,18 @@ def test_the_checker_takes_an_instance_and_a_solution_with_caveats(cli, write):
     assert checker.main(["i.json", "c.json", str(write("s.json", ran.out))]) == 0
 
 
+@pytest.mark.parametrize("cut_links", [[["a", "b"]], [[1, "x"]], None, [["a"]], ["ab"], "ab", 3])
+def test_reader_and_checker_take_the_same_cut_links(cut_links):
+    document = {"problem": "medp", "calls": [], "cut_links": cut_links}
+    if cut_links in ([["a", "b"]], [[1, "x"]], None):
+        assert checker.read_solution(document).calls == solution_from(document).calls
+        return
+    with pytest.raises(InputError, match="cut_links"):
+        solution_from(document)
+    with pytest.raises(checker.UnreadableError, match="cut_links"):
+        checker.read_solution(document)
+
+
 ONE_LEAF = {"scale": 1, "edges": [[1, 0, 0, 1]], "lemmas": [], "branches": []}
 AT_MOST_ONE = {"format": 1, "problem": "medp", "bound": [1, 1], "lemmas": [], "proof": [ONE_LEAF]}
 

@@ -1,6 +1,6 @@
 from collections import Counter
 from dataclasses import replace
-from itertools import combinations
+from itertools import combinations, pairwise
 from xml.etree import ElementTree
 
 import numpy as np
@@ -10,7 +10,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.path import Path
 
-from generators import generate, write_solution
+from generators import generate, read_solution, write_solution
 from reports.drawing.comparison import compared_scenes
 from reports.drawing.layout import layout_of
 from reports.drawing.rendering import draw_scene
@@ -195,3 +195,63 @@ def test_draw_against(cli, tmp_path, words, code):
         write_solution(solved(case("needs-3L"), problem), f"{problem}.json")
     assert cli("draw", CASES / "needs-3L.json", *words, "-o", "p.svg").code == code
     assert (tmp_path / "p.svg").exists() == (code == 0)
+
+
+# A square with a triangle and a bridge. The one call leaves several links of each ring unused.
+SPARSE = Instance(
+    Network([*pairwise("abcda"), *pairwise("cefc"), ("f", "g")]), [Call("a", "b")], name="sparse"
+)
+DIRECT = Solution("pc", [ServedCall(0, ["a", "b"], 0)])
+
+
+def links_with_bars(scene):
+    """Return the links that two black bars lie on, by their distance from the links' middles."""
+    places = dict(zip(scene.names, scene.nodes, strict=True))
+    middles = {frozenset((a, b)): (places[a] + places[b]) / 2 for a, b in SPARSE.network.links}
+    bars = [stroke.points.mean() for stroke in scene.strokes if stroke.color == "#000000"]
+    counts = Counter(min(middles, key=lambda link: abs(middles[link] - bar)) for bar in bars)
+    assert set(counts.values()) <= {2}
+    return set(counts)
+
+
+@pytest.mark.parametrize("cut", [(("b", "c"), ("e", "f")), (("c", "f"), ("a", "d"))])
+def test_the_cut_links_are_marked_on_their_own_side_and_survive_a_file(cut, tmp_path):
+    write_solution(replace(DIRECT, cut_links=cut), tmp_path / "cut.json")
+    solution = read_solution(tmp_path / "cut.json")
+    assert solution.cut_links == cut
+    uncut, with_cut = compared_scenes(SPARSE, DIRECT, solution)
+    for scene in (scene_of(SPARSE, solution), with_cut):
+        assert links_with_bars(scene) == set(map(frozenset, cut))
+        assert scene.caption.endswith("each link that was cut.")
+    assert links_with_bars(uncut) == set()
+    assert uncut.caption == with_cut.caption
+
+
+@pytest.mark.parametrize(
+    "cut",
+    [
+        (),
+        (("a", "b"), ("e", "f")),
+        (("a", "c"), ("e", "f")),
+        (("x", "y"), ("e", "f")),
+        (("b", "c"), ("c", "d")),
+        (("b", "c"), ("f", "g")),
+    ],
+    ids=["unknown", "in use", "no link", "no nodes", "one ring twice", "bridge"],
+)
+def test_cut_links_that_are_unknown_or_cannot_be_true_are_not_marked(cut):
+    scene = scene_of(SPARSE, replace(DIRECT, solver="cut-one-link", cut_links=cut))
+    assert links_with_bars(scene) == set()
+    assert "was cut" not in scene.caption
+
+
+@pytest.mark.parametrize(("link_count", "call_count"), [(7600, 1), (2, 50_001), (100, 501)])
+def test_draw_refuses_a_large_instance_before_it_reads_paths_and_solutions(
+    cli, write, link_count, call_count
+):
+    links = list(pairwise(range(link_count + 1)))
+    calls = [{"source": 0, "target": link_count, "path": ["wrong"]}] * call_count
+    write("large.json", {"direction": "undirected", "links": links, "calls": calls})
+    ran = cli("draw", "large.json", "missing.json", "-o", "large.png")
+    assert ran.code == 2
+    assert "large.json: is too large to draw" in ran.err
