@@ -17,6 +17,10 @@ from solvers.model.parameters import Parameter
 Settings = Mapping[str, Any]
 Random = np.random.Generator
 
+# This setting is no parameter. It says that the instance is to be written, so that a family may
+# refuse one that no file could hold before it fills the memory.
+FOR_FILE = "for_file"
+
 DIRECTION = Parameter("direction", "undirected", "how links carry calls", choices=DIRECTIONS)
 
 _LONGEST_NAME_PART = 80

@@ -9,11 +9,11 @@ import networkx as nx
 
 from generators.importing.directions import arc_text
 from generators.importing.extraction import extract_rings
-from generators.importing.graphs import Link, RawGraph, link_text, no_node
+from generators.importing.graphs import Link, RawGraph, is_connected, link_text, no_node
 from generators.importing.lookalikes import lookalikes, spelt_out
 from solvers.model import InputError, Network
 from solvers.model.caveats import Caveat, Caveats
-from solvers.model.errors import listed, shown
+from solvers.model.errors import counted, listed, shown
 from solvers.model.network import MeshError
 
 
@@ -58,7 +58,8 @@ def clean(graph: RawGraph, extract: bool) -> Cleaned:
     doubts = graph.doubts + _remark("kept apart nodes whose names look alike", alike)
 
     dropped: list[Link] = []
-    if extract and links:
+    # If a file may be misread and its network falls apart, the largest part is of no use either.
+    if extract and links and (not graph.doubts or is_connected(links)):
         links, dropped = _extracted(links)
     network = _network(links, doubts)
     one_way, each_way = _by_direction(links, arcs, graph.known_one_way)
@@ -67,15 +68,21 @@ def clean(graph: RawGraph, extract: bool) -> Cleaned:
         *graph.remarks,
         *doubts,
         *_remark("renamed nodes that share a label", map(shown, renamed)),
-        *_remark(f"merged {len(parallel)} parallel links", map(link_text, parallel)),
+        *_remark(f"merged {counted(len(parallel), 'parallel link')}", map(link_text, parallel)),
         *_remark("dropped links from a node to itself", map(shown, loops)),
         *_remark("dropped isolated nodes", map(shown, isolated)),
         *_remark("took both ways the one-way links", map(arc_text, one_way)),
     ]
     if dropped:
         quotes = listed([link_text(link) for link in dropped], 200)
+        rings = counted(network.ring_count, "ring")
+        changes.append(f"dropped {counted(len(dropped), 'link')} to leave {rings}: {quotes}")
+    lost = [name for name in names.values() if name in linked and name not in network.node_ids]
+    if lost:
         changes.append(
-            f"dropped {len(dropped)} links to leave {network.ring_count} rings: {quotes}"
+            f"the network is disconnected, and --extract kept only its largest part, with "
+            f"{len(network.nodes)} of {len(linked)} nodes; no path leads from there to "
+            f"{listed([shown(name) for name in lost])}"
         )
 
     caveats = Caveats()
@@ -85,6 +92,8 @@ def clean(graph: RawGraph, extract: bool) -> Cleaned:
     caveats.add(Caveat.ONE_WAY_LINKS, *one_way)
     caveats.add(Caveat.LOOPS, *loops)
     caveats.add(Caveat.ISOLATED_NODES, *isolated)
+    if lost:
+        caveats.add(Caveat.NETWORK_DATA, f"{len(lost)} nodes that were disconnected from the rest")
     return Cleaned(network, changes, caveats, one_way, each_way)
 
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from generators.family import Random
+from generators.family import FOR_FILE, Random
 from generators.importing.calls.demands import Demand, Demands
 from generators.importing.calls.nodes import Nodes
 from generators.importing.calls.setting import Setting
@@ -24,7 +24,7 @@ from generators.importing.options import (
 from generators.random.traffic import with_routes, with_traffic
 from solvers.model import InputError, Instance, Network
 from solvers.model.caveats import MADE_ROUTES, Caveat, Caveats
-from solvers.model.errors import listed, located
+from solvers.model.errors import counted, listed, located
 from solvers.model.weights import plain_number
 
 
@@ -46,6 +46,7 @@ def import_instance(
     seed: int,
     reading: Reading = Reading(),  # noqa: B008, since it cannot change
     needs_calls: bool = False,
+    for_file: bool = False,
 ) -> Imported:
     """Read a network and its calls, and make an instance of them.
 
@@ -58,6 +59,7 @@ def import_instance(
         seed: The seed for random calls and routes.
         reading: The formats and the demand per call, as far as the user has named them.
         needs_calls: Whether a network that comes without any calls gets random ones.
+        for_file: Whether to refuse random calls that no file could hold, before they are built.
     """
     with located("--set"):
         traffic = traffic_values(settings, has_calls=calls is not None)
@@ -91,7 +93,7 @@ def import_instance(
     random = np.random.default_rng(seed)
     formats = f"read as {graph.format}"
     if is_random:
-        instance = _with_random_calls(cleaned, traffic, random)
+        instance = _with_random_calls(cleaned, {**traffic, FOR_FILE: for_file}, random)
         total_demand = instance.calls.weights.total()
         has_own_routes = False
         formats += ", with random calls"
@@ -250,8 +252,13 @@ def _with_place_in_file(message: str, entries: list[Demand]) -> str:
 
 def _figures(instance: Instance, total_demand: Fraction) -> str:
     network = instance.network
-    return (
-        f"{instance.direction}, {len(network.nodes)} nodes, {len(network.ends)} links, "
-        f"{network.ring_count} rings, {network.bridge_count} bridges, "
-        f"{len(instance.calls)} calls, total demand {plain_number(total_demand)}"
-    )
+    figures = [
+        instance.direction,
+        counted(len(network.nodes), "node"),
+        counted(len(network.ends), "link"),
+        counted(network.ring_count, "ring"),
+        counted(network.bridge_count, "bridge"),
+        counted(len(instance.calls), "call"),
+        f"total demand {plain_number(total_demand)}",
+    ]
+    return ", ".join(figures)

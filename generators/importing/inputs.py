@@ -10,11 +10,12 @@ from typing import Any, Self
 import networkx as nx
 
 from generators.importing.calls.demands import Demands, demands_of
-from generators.importing.calls.formats import read_calls, read_sheet, read_table
+from generators.importing.calls.formats import read_calls, read_sheet
 from generators.importing.calls.setting import Setting
+from generators.importing.frames import demands_from_frame, graph_from_frame, with_rows_for_lines
 from generators.importing.graphs import RawGraph
-from generators.importing.networks.formats import read_cells, read_network
-from generators.importing.objects import graph_from_networkx, table_from_frame, with_rows_for_lines
+from generators.importing.networks.formats import read_network
+from generators.importing.objects import graph_from_networkx
 from generators.importing.options import Reading
 from generators.importing.source import Source
 from generators.importing.tables.cells import Book
@@ -93,7 +94,7 @@ def read_graph(network: Input, reading: Reading) -> RawGraph:
             raise InputError("is a networkx graph, which has no format; leave out --format")
         return graph_from_networkx(network.graph)
     if network.frame is not None:
-        return read_cells(table_from_frame(network.frame), reading.network_format, "a DataFrame")
+        return graph_from_frame(network.frame, reading.network_format)
     if not network.key:
         return read_network(Source.open(network.label), reading.network_format)
 
@@ -110,7 +111,7 @@ def read_demands(
 ) -> Demands:
     """Read the calls, or without them the graph's own demands."""
     if calls is not None and calls.frame is not None:
-        return read_table(table_from_frame(calls.frame), setting, reading.call_format)
+        return demands_from_frame(calls.frame, setting, reading.call_format)
     if calls is not None:
         return read_calls(Source.open(calls.label), setting, reading.call_format)
     if not graph.demand_sheets:

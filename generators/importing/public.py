@@ -52,7 +52,8 @@ def import_instance(
     Args:
         network: A file in any format that `import` reads, the name of a network in topohub, a
             networkx graph of any class, or a DataFrame. The frame has a row for each link, with
-            the columns source and target, or it is an adjacency matrix.
+            the columns source and target, or it is an adjacency matrix. Its labels are never read
+            as a row.
         calls: A file or a DataFrame. The frame has a row for each call, with the columns source
             and target, and perhaps weight, path, color and count, or it is a demand matrix.
             A number asks for that many random calls. Without `calls`, the demands in the

@@ -30,7 +30,7 @@ from generators.importing.tables.table import (
 from generators.importing.tables.titles import ENDS, columns_of, synonyms
 from solvers.model import Call, InputError
 from solvers.model.caveats import Caveat
-from solvers.model.errors import located, shown
+from solvers.model.errors import counted, located, shown
 
 _WEIGHTS = "weight demand value traffic volume bandwidth profit size amount capacity w"
 # These are weights only where no column has a title from above.
@@ -96,7 +96,7 @@ def read(table: Table, setting: Setting) -> Demands:
 
     without_weight = sum(not line.cell(columns.get("weight")) for line in body.lines)
     if 0 < without_weight < len(body.lines):
-        demands.remarks.append(f"gave weight 1 to the {without_weight} calls that have none")
+        demands.remarks.append(f"gave weight 1 to {counted(without_weight, 'call')} without one")
     return demands
 
 
@@ -196,7 +196,9 @@ def _cells_under(title: str, head: Line, lines: list[Line]) -> list[str]:
 
 
 def _on_rejected_calls(count: int) -> list[str]:
-    return [f"kept the {count} rejected calls of the plan, without routes"] if count else []
+    if count == 0:
+        return []
+    return [f"kept the {counted(count, 'rejected call')} of the plan, without routes"]
 
 
 def _without_escapes(line: Line) -> Line:

@@ -1,5 +1,6 @@
 """The nodes that a file of calls may name."""
 
+import re
 from collections import Counter
 
 from generators.importing.graphs import RawGraph
@@ -9,6 +10,8 @@ from solvers.model import InputError, Network
 from solvers.model.errors import listed, shown, unknown
 
 MOST_SUGGESTIONS = 10_000  # A mistyped name is compared with at most this many names.
+# An arrow anywhere in a cell, or a dash or a colon that stands alone.
+_ARROW = re.compile(r"->|<-|=>|--|[→↔⇒]|(^|\s)[-–—>:](\s|$)")
 
 
 class Nodes:
@@ -76,6 +79,11 @@ class Nodes:
             )
         if namesakes:
             return InputError(f"{shown(name)} is not connected to the network; remove its calls")
+        if _ARROW.search(name):
+            return InputError(
+                f"{shown(name)} is no node, and calls are not read from arrows; write each call "
+                "with commas, as source,target or source,target,weight"
+            )
         choices = list(dict.fromkeys(self._node_of.values()))
         for choice in choices[:MOST_SUGGESTIONS]:
             if look_alike(name, choice):

@@ -9,6 +9,8 @@ from generators.importing.tables.table import Table
 from solvers.model import InputError
 from solvers.model.errors import shown
 
+SUFFIXES = (".adjlist", ".adj")
+
 
 def is_marked(source: Source) -> bool:
     """Tell whether networkx's header, or a colon after each node, shows an adjacency list."""
@@ -42,6 +44,12 @@ def fit(source: Source) -> Fit:
             return Fit.SURE
         if is_listed_both_ways(arcs) and not is_plausible(lines):
             return Fit.SURE
+
+    # Lines such as "L1,North,East" would give a network too, with each link's id as a node. In an
+    # adjacency list of several lines, some node with a line is nearly always a neighbour as well.
+    has_only_ids_first = len(rows) > 1 and heads.isdisjoint(neighbor for _, neighbor in arcs)
+    if has_only_ids_first and source.suffix not in SUFFIXES:
+        return Fit.NO
 
     if any(is_number(cell) and not is_whole(cell) for cell in further - ends):
         return Fit.NO  # 2.5 is a length, not a node.

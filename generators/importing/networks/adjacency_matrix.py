@@ -3,7 +3,7 @@
 import re
 
 from generators.importing.graphs import RawGraph, is_listed_both_ways
-from generators.importing.networks.edge_list import header_of, is_plausible
+from generators.importing.networks.edge_list import has_ids_first, header_of, is_plausible
 from generators.importing.source import Fit, Source
 from generators.importing.tables.matrix import NO_ENTRY, Matrix, check_alignment, find_matrix
 from generators.importing.tables.numbers import is_number, is_zero
@@ -35,6 +35,12 @@ def fit(source: Source) -> Fit:
         return Fit.SURE
     if is_plausible(table.lines):
         return Fit.maybe_if(matrix.has_empty_diagonal)
+
+    # Four links with an id and a length each make a square too, and so they do below a header.
+    may_be_links = not has_both_names and not matrix.has_empty_diagonal
+    lines = table.lines[1:] if matrix.column_names else table.lines
+    if may_be_links and (has_ids_first(lines) or is_plausible(lines)):
+        return Fit.NO
 
     # The lines make no good edge list, so one sign of a matrix is enough.
     has_words_as_names = has_both_names and not is_number(_first_line(table, matrix).cells[0])

@@ -11,7 +11,10 @@ from typing import NamedTuple
 
 from generators.importing.graphs import RawGraph
 from generators.importing.networks.edge_list import (
+    IDS_FIRST,
+    count_numbered_lines,
     form_one_network,
+    has_ids_first,
     has_only_values,
     is_plausible,
     is_value,
@@ -41,9 +44,11 @@ def read(source: Source) -> RawGraph:
     """Take the first two columns for links, unless the lines seem to be something else."""
     table = source.table
     lines = without_comments(table.lines)
+    if has_ids_first(lines):
+        raise InputError(IDS_FIRST)
     _check_shape(table, lines)
     graph = links_in(table)
-    for find_doubt in (_first_column_is_no_end, _nodes_come_first, _name_has_space, _odd_header):
+    for find_doubt in (_first_column_is_no_end, _nodes_come_first, _name_has_space):
         doubt = find_doubt(table, lines)
         if doubt is None:
             continue
@@ -85,8 +90,12 @@ def _first_column_is_no_end(table: Table, lines: Sequence[Line]) -> _Doubt | Non
         "reads two ways, since its first column may number the links or mark them; head "
         f"the ends source and target, use --format adjacency-list, {_TAKE_AS_LINKS}"
     )
-    if _count_numbered_lines(lines) == len(lines) and not is_plausible(lines):
-        return _Doubt(message, links_are_plausible=False)
+    if count_numbered_lines(lines) == len(lines):
+        if not is_plausible(lines):
+            return _Doubt(message, links_are_plausible=False)
+        without_numbers = [line.without_first_cell() for line in lines]
+        if len(_column(lines, 2)) > 1 and form_one_network(without_numbers):
+            return _Doubt(IDS_FIRST, links_are_plausible=True)
 
     mark = lines[0].cells[0]
     is_marked = _column(lines, 0) == {mark} and not is_number(mark)
@@ -98,7 +107,7 @@ def _first_column_is_no_end(table: Table, lines: Sequence[Line]) -> _Doubt | Non
 
 def _nodes_come_first(table: Table, lines: Sequence[Line]) -> _Doubt | None:
     """Doubt numbered lines with a label or coordinates each, above links between those numbers."""
-    count = _count_numbered_lines(lines)
+    count = count_numbered_lines(lines)
     node_lines = lines[:count]
     link_lines = lines[count:]
     if count < 3 or len(link_lines) < count - 1:  # Fewer links could not connect the nodes.
@@ -132,20 +141,6 @@ def _name_has_space(table: Table, lines: Sequence[Line]) -> _Doubt | None:
     )
 
 
-def _odd_header(table: Table, lines: Sequence[Line]) -> _Doubt | None:
-    """Doubt a first line such as "von,nach", which may be a header with unknown titles."""
-    if len(lines) < 3:
-        return None
-    first_ends = set(lines[0].cells[:2])
-    if not all(first_ends.isdisjoint(line.cells[:2]) for line in lines[1:]):
-        return None
-    return _Doubt(
-        f"line {lines[0].number} shares no node with the rest; if it is a header, head the "
-        "columns source and target",
-        links_are_plausible=True,
-    )
-
-
 def _line_with_spaced_name(lines: Sequence[Line]) -> Line | None:
     """Find a word in the second column that is always followed by a number which is no weight."""
     if all(len(line.cells) == 2 for line in lines):
@@ -165,15 +160,6 @@ def _line_with_spaced_name(lines: Sequence[Line]) -> Line | None:
         if is_ragged or (repeats_a_link and len(followers) > 1):
             return its_lines[0]
     return None
-
-
-def _count_numbered_lines(lines: Sequence[Line]) -> int:
-    """Count the first lines that begin with their own number, counted from 0 or from 1."""
-    first_number = 0 if lines[0].cells[0] == "0" else 1
-    for count, line in enumerate(lines):
-        if line.cells[0] != str(first_number + count):
-            return count
-    return len(lines)
 
 
 def _column(lines: Sequence[Line], column: int) -> set[str]:

@@ -10,7 +10,7 @@ from generators.importing.tables.delimited import ATTRIBUTES
 from generators.importing.tables.numbers import is_number, is_whole
 from generators.importing.tables.table import Line, Table
 from solvers.model import InputError
-from solvers.model.errors import located
+from solvers.model.errors import counted, located
 
 # The words that may stand beside the counts, as in "5 nodes", "links: 6" or "n=5 m=6".
 _WORDS = re.compile(r"\b(nodes|vertices|links|edges|arcs)\b\s*[:=]?|\b[nm]\s*=", re.IGNORECASE)
@@ -160,8 +160,8 @@ def _refuse_other_layouts(counts: list[int], body: list[Line]) -> None:
         raise InputError("should count the nodes and the links that follow, as in 5 6")
     if _has_calls_too(counts, body):
         raise InputError(
-            f"counts {counts[2]} calls that follow the links; move them to a file of their own "
-            "for --calls, and remove their count"
+            f"counts {counted(counts[2], 'call')} after the links; move the calls to a file of "
+            "their own for --calls, and remove their count"
         )
     if _is_metis(counts, body):
         raise InputError(

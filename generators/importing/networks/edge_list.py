@@ -8,10 +8,15 @@ from generators.importing.graphs import RawGraph, check_count, is_connected
 from generators.importing.source import Fit, Source
 from generators.importing.tables.numbers import is_number, is_whole
 from generators.importing.tables.table import Header, Line, Table, columns_text
-from generators.importing.tables.titles import ENDS
+from generators.importing.tables.titles import ENDS, may_name_nodes
 from solvers.model import InputError
 from solvers.model.caveats import Caveat
 from solvers.model.errors import listed, located, shown
+
+IDS_FIRST = (
+    "the first column seems to hold the links' ids; head the columns of each link's two nodes "
+    "source and target, as in id,source,target"
+)
 
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NAME\?|[A-Z/0]+!)")
 
@@ -45,6 +50,8 @@ def links_in(table: Table) -> RawGraph:
         lines = without_comments(table.lines)
         width = max((len(line.cells) for line in lines), default=0)
         unused = list(range(3, width + 1))
+        _refuse_titles_above_numbers(table, lines)
+        graph.doubts += doubts_on_ends(lines)
     if unused:
         graph.remarks.append(
             f"ignored the columns {columns_text(unused)}; a link is only its two ends"
@@ -69,14 +76,61 @@ def header_of(table: Table) -> Header | None:
     if len(table.lines) < 2:
         return None
     header = table.header(ENDS, is_node=lambda name: False)
-    if header is None:
-        return None
+    if header is None or table.has_header:
+        return header
     # If the line were a link whose ends occur nowhere else, the network would be disconnected.
     uses = _uses_as_ends(table.lines)
     head = table.lines[header.place]
     if any(uses[head.cells[column]] > 1 for column in header.columns.values()):
         return None
+    if may_name_nodes(head.cells):
+        # The line could also be a link after its id, or a node with its neighbours.
+        others = {cell for line in table.lines if line is not head for cell in line.cells if cell}
+        if not others.isdisjoint(head.cells):
+            return None
     return header
+
+
+def doubts_on_ends(lines: Sequence[Line]) -> list[str]:
+    """Say if the first two columns seem to hold a header or the links' ids, and not only nodes."""
+    doubts = []
+    if len(lines) > 1 and set(lines[0].cells[:2]).isdisjoint(_uses_as_ends(lines[1:])):
+        doubts.append(
+            f"line {lines[0].number} shares no node with the rest; if it is a header, head the "
+            "columns source and target"
+        )
+    if has_ids_first(lines[1:] if doubts else lines):
+        doubts.append(IDS_FIRST)
+    return doubts
+
+
+def has_ids_first(lines: Sequence[Line]) -> bool:
+    """Recognise lines such as "L1,North,East", whose second and third cells form a network."""
+    if len(lines) < 2 or any(len(line.cells) < 3 for line in lines):
+        return False
+    firsts = [line.cells[0] for line in lines]
+    seconds = {line.cells[1] for line in lines}
+    thirds = {line.cells[2] for line in lines}
+    if len(set(firsts)) < len(lines) or any(line.cells[1] == line.cells[2] for line in lines):
+        return False
+    if not (seconds | thirds).isdisjoint(firsts):
+        # Ids that number the lines may well equal the numbers of nodes.
+        is_numbered = count_numbered_lines(lines) == len(lines)
+        without_ids = [line.without_first_cell() for line in lines]
+        return is_numbered and not is_plausible(lines) and form_one_network(without_ids)
+    if len(seconds) == 1 and all(map(is_value, thirds)):
+        # The lines may be a star with lengths, unless its hub is a number and its leaves are not.
+        return all(map(is_number, seconds)) and not any(map(is_number, firsts))
+    return is_connected([(line.cells[1], line.cells[2]) for line in lines])
+
+
+def count_numbered_lines(lines: Sequence[Line]) -> int:
+    """Count the first lines that begin with their own number, counted from 0 or from 1."""
+    first_number = 0 if lines[0].cells[0] == "0" else 1
+    for count, line in enumerate(lines):
+        if line.cells[0] != str(first_number + count):
+            return count
+    return len(lines)
 
 
 def is_plausible(lines: Sequence[Line]) -> bool:
@@ -127,7 +181,20 @@ def not_one_link(table: Table, line: Line) -> InputError:
     )
 
 
-def _uses_as_ends(lines: list[Line]) -> Counter[str]:
+def _refuse_titles_above_numbers(table: Table, lines: list[Line]) -> None:
+    """Refuse a first line such as "A,B,km", which has a word where all others have a number."""
+    if len(lines) < 3:
+        return
+    first, *others = lines
+    for column, cell in enumerate(first.cells[2:], start=2):
+        if not is_value(cell) and all(is_number(line.cell(column)) for line in others):
+            raise InputError(
+                f"line {first.number}: {table.quoted(first)} seems to be a header, but names no "
+                "ends; head the columns of each link's two nodes source and target"
+            )
+
+
+def _uses_as_ends(lines: Sequence[Line]) -> Counter[str]:
     return Counter(cell for line in lines for cell in line.cells[:2])
 
 

@@ -31,7 +31,7 @@ from generators.importing.tables.table import Table
 from generators.importing.unsupported import refuse_unsupported
 from solvers.model import InputError
 from solvers.model.caveats import Caveat
-from solvers.model.errors import listed, shown
+from solvers.model.errors import counted, listed, shown
 
 
 class Format(NamedTuple):
@@ -87,7 +87,7 @@ _TABLES = {
         "a line for each node, with its neighbours",
         adjacency_list.fit,
         adjacency_list.read,
-        (".adjlist", ".adj"),
+        adjacency_list.SUFFIXES,
     ),
 }
 NETWORK_FORMATS = _MARKED | _TABLES
@@ -120,6 +120,19 @@ def read_cells(table: Table, wanted: str, kind: str) -> RawGraph:
     if NO_VALUE in graph.labels:
         raise InputError("a node has no name")
     return graph
+
+
+def read_rows(table: Table) -> RawGraph:
+    """Read the rows of a DataFrame that is no matrix, and whose labels do not name the ends."""
+    source = Source.of_sheet(table)
+    if edge_list.fit(source) is Fit.SURE:  # The header was read as a row.
+        return _read_as("edge-list", source)
+    if adjacency_list.is_marked(source) or adjacency_list.fit(source) is Fit.SURE:
+        return _read_as("adjacency-list", source)
+    # In a frame, a first row that could count the others is still a row like them.
+    others = ("counted-edge-list", "adjacency-list")
+    rivals = [name for name in others if _TABLES[name].fit(source) is not Fit.NO]
+    return _read_as_bare_edge_list(source, rivals)
 
 
 def marked_format(source: Source) -> str:
@@ -159,8 +172,11 @@ def _read_as_bare_edge_list(source: Source, rivals: list[str]) -> RawGraph:
             return _read_as(promised_by_suffix[0], source)
         if "--format" in str(error):
             raise  # The message gives that advice already.
-        choices = " or ".join([*rivals, "edge-list"])
-        raise InputError(f"{error}; or say how to read it, with --format {choices}") from None
+        choices = [name for name in [*rivals, "edge-list"] if _may_be_advised(name, source)]
+        if not choices or edge_list.has_ids_first(source.table.lines):
+            raise
+        advice = f"or say how to read it, with --format {' or '.join(choices)}"
+        raise InputError(f"{error}; {advice}") from None
     graph.format = "edge-list"
 
     for name in rivals:
@@ -173,6 +189,15 @@ def _read_as_bare_edge_list(source: Source, rivals: list[str]) -> RawGraph:
             raise InputError(f"{doubt}; {cure}")
         graph.doubts.append(f"{doubt}; took the first, so {cure}")
     return graph
+
+
+def _may_be_advised(name: str, source: Source) -> bool:
+    """Tell whether a format makes one network of the table, without any sign of misreading it."""
+    try:
+        graph = _TABLES[name].read(source)
+    except InputError:
+        return False
+    return is_connected(graph.links) and not graph.doubts
 
 
 def _other_reading(name: str, source: Source, graph: RawGraph) -> str | None:
@@ -192,7 +217,8 @@ def _distinct_links(graph: RawGraph) -> set[frozenset[str]]:
 
 
 def _size(graph: RawGraph) -> str:
-    return f"{len(graph.labels)} nodes and {len(_distinct_links(graph))} links"
+    link_count = len(_distinct_links(graph))
+    return f"{counted(len(graph.labels), 'node')} and {counted(link_count, 'link')}"
 
 
 def _read_workbook(source: Source, wanted: str) -> RawGraph:

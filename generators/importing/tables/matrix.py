@@ -101,8 +101,9 @@ def check_alignment(table: Table, rows: list[Line], width: int) -> None:
                 f"line {row.number}: has more cells than the matrix has columns; remove some"
             )
         if len(row.cells) < width and not may_be_short:
+            entries = "entry" if len(row.cells) == 1 else "entries"
             raise InputError(
-                f"line {row.number}: has {len(row.cells)} entries for {width} columns; "
+                f"line {row.number}: has {len(row.cells)} {entries} for {width} columns; "
                 "write 0 for those that are missing"
             )
 

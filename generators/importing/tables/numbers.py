@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Iterable
+from decimal import Decimal
 
 from solvers.model import InputError
 from solvers.model.errors import shown
@@ -104,8 +105,11 @@ def _rounding_slack(figures: list[int | float]) -> float:
 
 
 def _decimal_places(figure: int | float) -> int:
-    _, _, decimals = repr(figure).partition(".")
-    return len(decimals.rstrip("0"))
+    """Count the decimals without trailing zeros: 2.50 has one, 1e-05 five, and 1.5e+20 none."""
+    if isinstance(figure, int) or math.isinf(figure):
+        return 0
+    exponent = Decimal(repr(figure)).normalize().as_tuple().exponent
+    return max(0, -int(exponent))
 
 
 def _decimal_mark(cells: Iterable[Cell], delimiter: str) -> str:

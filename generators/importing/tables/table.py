@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple, Self
 
 from generators.importing.tables.numbers import is_number
-from generators.importing.tables.titles import ENDS, Synonyms, columns_of
+from generators.importing.tables.titles import ENDS, Synonyms, columns_of, may_name_nodes
 from solvers.model import InputError
 from solvers.model.errors import listed, shown
 
@@ -59,7 +59,8 @@ class Table:
     delimiter: str
     lines: list[Line]
     ignored: tuple[str, ...] = ()  # what was taken out of the text before it was split
-    remarks: tuple[str, ...] = ()  # on a sheet's hidden rows and its formulas
+    remarks: tuple[str, ...] = ()  # on a sheet's hidden rows and its formulas, or a frame's labels
+    has_header: bool = False  # True if the first line is known to be the header, as in a DataFrame
 
     @classmethod
     def of(cls, delimiter: str, lines: list[Line]) -> Self:
@@ -82,7 +83,7 @@ class Table:
             columns = columns_of(line.cells, titles)
             if "source" not in columns or "target" not in columns:
                 continue
-            if _is_data(line, columns, is_node):
+            if not self.has_header and _is_data(line, columns, is_node):
                 return None
             _check_one_column_for_each_role(line, columns)
             return Header(place, {role: matches[0] for role, matches in columns.items()})
@@ -176,7 +177,10 @@ def _is_data(line: Line, columns: dict[str, list[int]], is_node: Callable[[str],
     ends = [line.cells[columns[role][0]] for role in ENDS]
     if all(map(is_node, ends)):
         return True
-    return any(len(end) == 1 and is_node(end) for end in ends)
+    # With one node, the line is a header only if its titles could not be a mistyped call.
+    if may_name_nodes(line.cells):
+        return any(map(is_node, ends))
+    return any(is_node(end) and (len(end) == 1 or end[-1].isdigit()) for end in ends)
 
 
 def _check_one_column_for_each_role(line: Line, columns: dict[str, list[int]]) -> None:

@@ -20,7 +20,7 @@ def test_counts_of_lightpaths_need_their_colours(cli, write):
     write("c.csv", ",Ost,West\nOst,0,6\nWest,6,0")
     cli("import", "n.csv", "--calls", "c.csv", "-o", "weights.json")
     ran = cli("import", "n.csv", "--calls", "c.csv", "--per-call", 1, "-o", "counts.json")
-    assert ran.err.endswith("4 nodes, 4 links, 1 rings, 1 bridges, 6 calls, total demand 6\n")
+    assert ran.err.endswith("4 nodes, 4 links, 1 ring, 1 bridge, 6 calls, total demand 6\n")
     ran = cli("solve", "counts.json", "--problem", "pc", "--json")
     assert json.loads(ran.out)["objective"] == 3
     assert ran.err == ""

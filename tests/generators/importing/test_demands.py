@@ -1,8 +1,10 @@
 import re
 from collections import Counter
+from contextlib import nullcontext
 
 import pytest
 
+from generators.importing.tables.numbers import check_total
 from solvers import Call, InputError
 from tests.support.instances import solved
 from tests.support.network_files import CSV, NETWORKS, PAIRS, SNDLIB, SNDLIB_XML, workbook
@@ -37,7 +39,7 @@ def test_sndlib_demands_are_all_kept_also_from_a_file_without_links(load, text):
 def test_a_min_rwa_benchmark_has_its_optimum(load):
     imported = load("4 8\n0 1\n1 0\n1 2\n2 1\n2 3\n3 2\n3 0\n0 3", "5\n0 2\n0 2\n0 2\n1 3\n3 1")
     assert imported.summary == (
-        "read as min-rwa, with calls as counted-calls: bidirected, 4 nodes, 4 links, 1 rings, "
+        "read as min-rwa, with calls as counted-calls: bidirected, 4 nodes, 4 links, 1 ring, "
         "0 bridges, 5 calls, total demand 5"
     )
     assert solved(imported.instance, "pc").objective == 2
@@ -177,3 +179,23 @@ class TestWorkbooks:
         monkeypatch.setattr("generators.importing.tables.workbook_parts.MOST_BYTES", len(book) + 1)
         with pytest.raises(InputError, match="unpacks to more than the limit"):
             load(book)
+
+
+@pytest.mark.parametrize(
+    ("entries", "total", "is_right"),
+    [
+        (["1e-05", "1e-05"], "3e-05", True),  # Each may be rounded from 1.4e-05.
+        (["1e-05", "1e-05"], "5e-05", False),
+        (["1.5e-07", "1.5e-07"], "9.5e-07", False),
+        (["1.5e-05", "1.5e-05"], "3.1e-05", True),
+        (["1e999", "1"], "2", False),
+    ],
+)
+def test_a_total_may_be_off_by_the_rounding_of_numbers_with_exponents(entries, total, is_right):
+    with nullcontext() if is_right else pytest.raises(InputError, match="the total is"):
+        check_total((3, total), enumerate(entries), ",")
+
+
+def test_the_summary_has_singulars(load):
+    summary = load("a,b\nb,c\nc,a\nc,d", "a,d").summary
+    assert summary.endswith("4 nodes, 4 links, 1 ring, 1 bridge, 1 call, total demand 1")

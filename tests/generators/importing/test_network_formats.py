@@ -142,7 +142,7 @@ def gnpy_without(connection):
     [
         ("core rack 1\ncore rack 2", "line 1: reads two ways.*--format"),
         ("1 2 3\n2 4 5\n3 6 7", "reads two ways.*--format adjacency-list"),
-        ("1 7 8\n2 8 9\n3 9 7\n4 9 1", "first column may number the links"),
+        ("1 7 8\n2 8 9\n3 9 7\n4 9 1", "first column seems to hold the links' ids"),
         ("a b c\nb c", "line 1: .* is not one link.*--format adjacency-list"),
         ("e 1 2\ne 2 3\ne 3 1", "first column may number the links or mark them"),
         ("1 Ost 9.1\n2 West 6.4\n3 Nord 7.8\n1 2\n2 3", "lines up to 3 may list the nodes"),
@@ -160,7 +160,7 @@ def gnpy_without(connection):
         (f"4\n6\n{TWO_RINGS}", "line 1: counts 4 nodes, but there are 5"),
         (f"9\n{TWO_RINGS}", "line 1: counts 9 links"),
         ("4 8\n0 1\n1 0\n1 2\n2 1\n2 3\n3 2", "line 1: counts 8 links, but there are 6"),
-        ("3 2 1\n0 1\n1 2\n0 2", "line 1: counts 1 calls that follow the links"),
+        ("3 2 1\n0 1\n1 2\n0 2", "line 1: counts 1 call after the links"),
         ("5 5\n2 5\n1 3\n2 4\n3 5\n1 4", "METIS"),
         ("0 1 0 1\n1 0 1 0\n0 1 0 1", "line 3: the matrix is not square"),
         ("0 5 0 7\n5 0 2\n0 2 0 3\n7 0 3 0", "line 2: the matrix is not square"),

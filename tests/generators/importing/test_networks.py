@@ -93,7 +93,7 @@ def test_zoo_quirks_are_repaired_and_reported(cli, write):
         "merged 1 parallel",
         "isolated nodes: 'Island'",
         "itself: 'Genève'",
-        "1 rings, 1 bridges, 3 calls",
+        "1 ring, 1 bridge, 3 calls",
     ):
         assert remark in ran.err
 
@@ -147,7 +147,7 @@ def test_a_mesh_is_refused_by_its_nodes_unless_it_is_extracted(cli, write):
 
     extracted = cli("import", "mesh.txt", "--extract")
     (dropped,) = json.loads(extracted.out)["meta"]["dropped_links"]
-    assert f"dropped 1 links to leave 1 rings: '{dropped[0]}'–'{dropped[1]}'" in extracted.err
+    assert f"dropped 1 link to leave 1 ring: '{dropped[0]}'–'{dropped[1]}'" in extracted.err
 
 
 def has_only_rings_and_bridges(graph):
