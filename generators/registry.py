@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from generators.family import Family, with_origin
+from generators.family import FOR_FILE, Family, with_origin
 from generators.own_family import FileFamily, OwnFamily, is_own_family
 from solvers.model import InputError, Instance
 from solvers.model.errors import located, shown, unknown
@@ -94,9 +94,16 @@ def generate(
 
 
 def generate_from(
-    family: str | Callable[..., Instance], seed: int, settings: Mapping[str, object], folder: Path
+    family: str | Callable[..., Instance],
+    seed: int,
+    settings: Mapping[str, object],
+    folder: Path,
+    for_file: bool = False,
 ) -> Instance:
-    """Do as `generate` does, with the names of files taken as relative to `folder`."""
+    """Do as `generate` does, with the names of files taken as relative to `folder`.
+
+    With `for_file`, random calls are refused before they are built if no file could hold them.
+    """
     own = find_own_family(family, folder)
     if own is not None:
         return own.generate(SEED.parse(seed), settings)
@@ -106,7 +113,7 @@ def generate_from(
     seed = SEED.parse(seed)
     with located(family):
         values = resolve(chosen.parameters, settings)
-        for_building = dict(values)
+        for_building = {**values, FOR_FILE: for_file}
         if values.get("file"):
             for_building["file"] = str(folder / values["file"])
         instance = chosen.build(for_building, np.random.default_rng(seed))

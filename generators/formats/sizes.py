@@ -11,7 +11,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from solvers.model import InputError, Instance, Network, Problem
-from solvers.model.arrays import Ints, ints, offsets_of
+from solvers.model.arrays import Ints, Ragged, ints, offsets_of
 from solvers.model.calls import NO_COLOR, CallTable
 from solvers.model.legs import Legs
 from solvers.model.limits import MOST_BYTES
@@ -78,6 +78,15 @@ def calls_size(network: Network, calls: CallTable) -> int:
     colors = calls.colors[calls.colors != NO_COLOR]
     size += _COLOR * len(colors) + sum(len(str(color)) for color in colors.tolist())
     return size
+
+
+def require_readable_paths(network: Network, batches: Iterable[Ragged], copies: int) -> None:
+    """Raise InputError as soon as these paths, each so many times, overfill an instance's file."""
+    listed_sizes = _name_sizes(network) + _PER_LISTED_NAME
+    size = 0
+    for paths in batches:
+        size += copies * ((_CALL + _PATH) * len(paths) + _total_size(paths.values, listed_sizes))
+        require_size(size, "instance's file", is_exact=False)
 
 
 def require_readable_solution(instance: Instance, problem: Problem) -> None:

@@ -1,8 +1,11 @@
 """Random calls for a network, with their weights and given routes."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from generators.family import DIRECTION, Random, Settings
+from generators.family import DIRECTION, FOR_FILE, Random, Settings
+from generators.formats.sizes import require_readable_paths
 from generators.random.endpoints import PATTERNS, Ends, uniform_ends
 from solvers.model import CallTable, InputError, Instance, Network
 from solvers.model.arrays import Ints, Ragged, ints
@@ -60,6 +63,7 @@ _READ_BY = {
     "load": ("fill",),
 }
 _LEAST_BATCH = 500
+_NODES_PER_BATCH = 500_000
 
 
 def idle_traffic_keys(settings: Settings) -> set[str]:
@@ -76,22 +80,59 @@ def with_traffic(network: Network, settings: Settings, random: Random) -> Instan
     """Return an instance of `network` with random calls."""
     # Ends, routes and weights draw apart, so changing one rule leaves the others as they are.
     for_ends, for_routes, for_weights = random.spawn(3)
+    paths = None
     if settings["traffic"] == "fill":
         paths = Ragged.from_rows(filled_paths(network, settings["load"], settings, for_ends))
+        ends = _ends_of(paths)
     else:
         ends = PATTERNS[settings["traffic"]](network, settings["calls"], settings, for_ends)
-        paths = random_routing(network, ends, settings, for_routes).paths
 
-    if settings["missing"] or settings["copies"] > 1:
-        shuffled = for_ends.permutation(len(paths))
+    sources, targets = ends
+    copies = settings["copies"]
+    kept = np.arange(len(sources))
+    is_changed = settings["missing"] or copies > 1
+    if is_changed:
+        shuffled = for_ends.permutation(len(sources))
         kept = np.sort(shuffled[settings["missing"] :])
-        if len(kept) * settings["copies"] > MOST_CALLS:
+        if len(kept) * copies > MOST_CALLS:
             raise InputError(f"copies: would exceed {MOST_CALLS:,} calls; ask for fewer")
-        paths = paths.take(np.repeat(kept, settings["copies"]))
+    if settings.get(FOR_FILE):
+        batches = _paths_in_batches(network, (sources[kept], targets[kept]), settings, random)
+        require_readable_paths(network, batches, copies)
+
+    if paths is None:
+        paths = random_routing(network, ends, settings, for_routes).paths
+    if is_changed:
+        paths = paths.take(np.repeat(kept, copies))
 
     weights = random_weights(len(paths), settings, for_weights)
     calls = calls_along(network, paths, weights)
     return Instance(network, calls, settings["direction"], wavelengths=settings["wavelengths"])
+
+
+def _paths_in_batches(
+    network: Network, ends: Ends, settings: Settings, random: Random
+) -> Iterator[Ragged]:
+    """Yield the calls' paths, of which all at once could take gigabytes.
+
+    Shortest paths stand in for random ones. So nothing is drawn, and no size is overstated.
+    """
+    sources, targets = ends
+    if settings["routes"] == "random":
+        settings = {**settings, "routes": "shortest"}
+    first = 0
+    count = 16
+    while first < len(sources):
+        batch = slice(first, first + count)
+        paths = random_routing(network, (sources[batch], targets[batch]), settings, random).paths
+        yield paths
+        first += count
+        if len(paths.values) < _NODES_PER_BATCH:
+            count *= 2
+
+
+def _ends_of(paths: Ragged) -> Ends:
+    return paths.values[paths.offsets[:-1]], paths.values[paths.offsets[1:] - 1]
 
 
 def with_routes(instance: Instance, settings: Settings, random: Random) -> Instance:
@@ -114,8 +155,7 @@ def calls_along(
     network: Network, paths: Ragged, weights: Weights, colors: Ints | None = None
 ) -> CallTable:
     """Return a call for each path, from its first node to its last."""
-    sources = paths.values[paths.offsets[:-1]]
-    targets = paths.values[paths.offsets[1:] - 1]
+    sources, targets = _ends_of(paths)
     if colors is None:
         colors = np.full(len(paths), NO_COLOR)
     return CallTable(network.nodes, sources, targets, weights, paths, colors)

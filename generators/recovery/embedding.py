@@ -5,7 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
 
-from generators.family import DIRECTION, Family, Random, Settings
+from generators.family import DIRECTION, FOR_FILE, Family, Random, Settings
 from generators.random.instances import RANDOM
 from generators.random.traffic import WEIGHTS
 from generators.reductions.constructions import TREE
@@ -64,7 +64,7 @@ def _from_3dm(settings: Settings, random: Random) -> Instance:
 
 
 def _load_two(settings: Settings, random: Random) -> Instance:
-    tree_settings = dict(settings)
+    tree_settings = {key: value for key, value in settings.items() if key != FOR_FILE}
     link_count = tree_settings.pop("links")
     tree_settings.update(rings=0, bridges=link_count, traffic="fill", load=2)
     tree = RANDOM.build(resolve(RANDOM.parameters, tree_settings), random)

@@ -21,7 +21,7 @@ def main(arguments: Namespace) -> int:
     if is_own_family(arguments.family):
         # A built-in family knows the type of each parameter, but a user's function does not say.
         settings = {key: setting_from_text(text) for key, text in texts.items()}
-    instance = generate_from(arguments.family, arguments.seed, settings, Path())
+    instance = generate_from(arguments.family, arguments.seed, settings, Path(), for_file=True)
     emit(instance, arguments.output)
     return FINE
 

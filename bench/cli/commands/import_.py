@@ -26,6 +26,7 @@ def main(arguments: Namespace) -> int:
         settings,
         arguments.seed,
         reading,
+        for_file=True,
     )
     for remark in remarks:
         _log.warning("%s", remark)

@@ -9,6 +9,7 @@ from generators import generate, read_instance, read_solution, write_instance, w
 from generators.formats.instance_file import file_size, instance_lines
 from generators.formats.plan_file import write_plan
 from generators.formats.sizes import require_readable_plan, require_readable_solution
+from generators.registry import generate_from
 from solvers import Call, InputError, Instance, Network, ServedCall, Solution
 from solvers.model import Problem
 
@@ -77,9 +78,29 @@ def test_the_commands_refuse_before_they_write(command, output, cli, write, set_
     set_limit(10**6)
     ran = cli(*command, "--set", "calls=20000", *output)
     assert ran.code == 2
-    assert re.search(r"would take \d MB, and files above the limit of 1 MB are not read", ran.err)
+    assert re.search(
+        r"would take \d MB( or more)?, and files above the limit of 1 MB are not read", ran.err
+    )
     assert ran.out == ""
     assert not Path("large.json").exists()
+
+
+@pytest.mark.parametrize("routes", ["shortest", "random", "longest"])
+@pytest.mark.parametrize("traffic", [{}, {"traffic": "fill"}, {"missing": 30, "copies": 3}])
+def test_random_calls_are_refused_before_they_are_built_and_only_if_they_cannot_fit(
+    routes, traffic, set_limit, monkeypatch
+):
+    settings = {"rings": 20, "shape": "chain", "calls": 100, "routes": routes, **traffic}
+    instance = generate("random", **settings)
+    set_limit(file_size(instance))
+    same = generate_from("random", 0, settings, Path(), for_file=True)
+    assert list(same.calls) == list(instance.calls)
+
+    set_limit(file_size(instance) // 3)
+    assert len(generate("random", **settings).calls) == len(instance.calls)  # It needs no file.
+    monkeypatch.delattr("generators.random.traffic.calls_along")
+    with pytest.raises(InputError, match="or more, and files above the limit"):
+        generate_from("random", 0, settings, Path(), for_file=True)
 
 
 def test_a_run_stores_no_instance_that_is_too_large_to_read(cli, write, set_limit):
