@@ -17,9 +17,10 @@ from generators.importing.calls.formats import read_table
 from generators.importing.calls.nodes import Nodes
 from generators.importing.calls.setting import Setting
 from generators.importing.graphs import RawGraph
+from generators.importing.networks import adjacency_list
 from generators.importing.networks.edge_list import form_one_network
 from generators.importing.networks.formats import read_cells, read_rows
-from generators.importing.source import Fit
+from generators.importing.source import Fit, Source
 from generators.importing.tables.matrix import NO_ENTRY
 from generators.importing.tables.numbers import is_number, is_whole, is_zero
 from generators.importing.tables.table import CELLS, SAMPLE_LINES, Line, Table, drop_empty_end
@@ -193,7 +194,8 @@ def _is_matrix(cells: _Cells, nodes: Nodes | None) -> bool:
     if len(titles) <= _WIDEST_PLAIN_ROW:
         return False
     if nodes is None:
-        return not form_one_network(cells.lines)
+        is_adjacency_list = adjacency_list.fit(Source.of_sheet(_table(cells.lines))) is Fit.SURE
+        return not is_adjacency_list and not form_one_network(cells.lines)
     return any(row[3] for row in rows)
 
 

@@ -208,8 +208,11 @@ def _report_find(
         instance.meta["seeds"] = len(values)
         instance.meta["worst_seed"] = worst_seed
         instance.meta["worst_value"] = _stored_value(worst)
-        gets = _gets_on_average(proven)
-        on_worst_seed = f"; its worst seed, {worst_seed}, gives {value_text(worst)}"
+        if len(set(proven.runs)) == 1:
+            gets += f" with each of the seeds 0 to {len(values) - 1}"
+        else:
+            gets = _gets_on_average(proven)
+            on_worst_seed = f"; its worst seed, {worst_seed}, gives {value_text(worst)}"
     emit(instance, arguments.output)
 
     proof = _certify(instance, goal.problem, proven.optimum, arguments.output)

@@ -1,6 +1,7 @@
 """Adjacency matrices: an entry other than zero is a link."""
 
 import re
+from itertools import combinations
 
 from generators.importing.graphs import RawGraph, is_listed_both_ways
 from generators.importing.networks.edge_list import has_ids_first, header_of, is_plausible
@@ -24,7 +25,8 @@ def fit(source: Source) -> Fit:
     table = source.table
     matrix = find_matrix(table)
     has_both_names = matrix is not None and matrix.has_both_names
-    if not has_both_names and header_of(table):
+    # The nodes above a matrix may be called node1 and node2, like the ends of a link.
+    if not has_both_names and header_of(table) and not _is_mirrored(matrix):
         return Fit.NO
     if matrix is None:
         # Such a file is claimed so that `read` refuses it, and it is not misread as an edge list.
@@ -101,6 +103,14 @@ def add_entries(graph: RawGraph, matrix: Matrix) -> None:
     graph.directed = len(triangles) == 2 and not is_listed_both_ways(set(graph.links))
     if not graph.directed:
         graph.merge_opposites()
+
+
+def _is_mirrored(matrix: Matrix | None) -> bool:
+    """Tell whether there is a symmetric matrix with an empty diagonal, as no list of links is."""
+    if matrix is None or len(matrix.rows) < 3 or not matrix.has_empty_diagonal:
+        return False
+    rows = matrix.rows
+    return all(rows[a].cell(b) == rows[b].cell(a) for a, b in combinations(range(len(rows)), 2))
 
 
 def _first_line(table: Table, matrix: Matrix) -> Line:

@@ -140,3 +140,8 @@ def test_a_matrix_without_labels_follows_the_order_of_named_nodes():
     demands = np.zeros((4, 4))
     demands[0, 2] = 7
     assert list(import_instance(RING, pd.DataFrame(demands)).calls) == [Call("A", "C", 7)]
+
+
+def test_an_adjacency_list_that_is_square_is_no_matrix():
+    frame = read("5,2,3,1\n2\n3\n1", header=None)
+    assert import_instance(frame).network.links == [("5", "2"), ("5", "3"), ("5", "1")]

@@ -89,6 +89,7 @@ def test_the_titles_and_not_their_order_give_a_calls_direction(load):
         ("bus0,bus1\nbus1,bus2\nbus2,bus0", [], 3),
         ("host1,host2\nx,host2", [], 2),
         ("bus0,bus1,bus2,bus3\n0,1,0,0\n1,0,1,0\n0,1,0,1\n0,0,1,0", [], 3),
+        ("node1,node2,node3\n0,1,1\n1,0,1\n1,1,0", [], 3),
         ("x,host1,host2\ny,z,w,x\nz\nw", ["adjacency-list"], 5),
     ],
 )
