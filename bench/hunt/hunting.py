@@ -25,7 +25,7 @@ _SECONDS_PER_SLICE = 1.0
 _RESUME_SHARE = 0.35  # This share of the runs starts from the best find of their search.
 _GADGET_SHARE = 0.4  # This share of those first changes a whole part of that find.
 _FILLED_EVERY = 3  # Every third run starts from a filled network, unless the hunt has a start.
-_DRAWS_PER_RUN = 25  # It is chosen among this many networks for each run that came before.
+_DRAWS_PER_RUN = 25  # It is chosen among this many networks for each run so far.
 _MOST_DRAWS = 500
 _MOST_GADGET_CALLS = 30
 _MOST_GADGET_LINKS = 90
@@ -72,7 +72,7 @@ class _Search:
             )
         self.run_count += 1
         if self._is_filled_start_due():
-            length = min(_DRAWS_PER_RUN * self.run_count, _MOST_DRAWS)
+            length = min(_DRAWS_PER_RUN * max(self.run_count, 2), _MOST_DRAWS)
             return FilledDraws(goal, length, Random(self.random.random()))
 
         start = self.start
@@ -86,7 +86,10 @@ class _Search:
     def _is_filled_start_due(self) -> bool:
         if self.start is not None or self.goal.measure is Measure.RECOVERABLE:
             return False
-        return self.run_count % _FILLED_EVERY == 2  # the second run, so a short hunt has one too
+        # They come early, so that a short hunt has them too. On several seeds a run is so slow
+        # that even the second one may never begin.
+        first_due = 1 if self.goal.is_randomised else 2
+        return self.run_count % _FILLED_EVERY == first_due
 
     def _with_gadget(self, best: Candidate) -> Candidate:
         """Return `best` with a whole part changed, or as it is if the change does not fit.

@@ -56,6 +56,9 @@ def test_only_a_hunt_without_a_start_draws_filled_networks():
         assert kinds.count(FilledDraws) == draw_count
         assert kinds.count(CandidateAnnealing) == 6 - draw_count
 
+    randomised = _Search(replace(hunted, is_randomised=True), Random(0), None)
+    assert isinstance(randomised.next_annealing(), FilledDraws)
+
 
 def test_a_large_start_keeps_what_is_bad_in_it():
     # On a chain of bridges, first-fit takes a third colour for only these four of the calls.
