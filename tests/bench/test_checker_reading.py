@@ -146,6 +146,18 @@ def test_the_checker_takes_an_instance_and_a_solution_with_caveats(cli, write):
     assert checker.main(["i.json", "c.json", str(write("s.json", ran.out))]) == 0
 
 
+@pytest.mark.parametrize("cut_links", [[["a", "b"]], [[1, "x"]], None, [["a"]], ["ab"], "ab", 3])
+def test_reader_and_checker_take_the_same_cut_links(cut_links):
+    document = {"problem": "medp", "calls": [], "cut_links": cut_links}
+    if cut_links in ([["a", "b"]], [[1, "x"]], None):
+        assert checker.read_solution(document).calls == solution_from(document).calls
+        return
+    with pytest.raises(InputError, match="cut_links"):
+        solution_from(document)
+    with pytest.raises(checker.UnreadableError, match="cut_links"):
+        checker.read_solution(document)
+
+
 ONE_LEAF = {"scale": 1, "edges": [[1, 0, 0, 1]], "lemmas": [], "branches": []}
 AT_MOST_ONE = {"format": 1, "problem": "medp", "bound": [1, 1], "lemmas": [], "proof": [ONE_LEAF]}
 
@@ -270,6 +282,25 @@ def test_the_checker_measures_solutions(capfd, files, code, message):
     assert checker.main(["i.json", "c.json", *files]) == code
     printed = capfd.readouterr()
     assert message in printed.out + printed.err
+
+
+@pytest.mark.parametrize("problem", ["pc", "medp"])
+def test_the_checker_accepts_just_the_claims_that_verify_accepts(cli, capfd, problem):
+    instance = Instance(Network(TRIANGLE["links"]), [Call("a", "b")] * 4)
+    write_instance(instance, "i.json")
+    cli("solve", "i.json", "--problem", problem, "--certificate", "c.json")
+    for solver in ("cut-one-link", "exact"):
+        solution = solved(instance, problem, solver)
+        for status in ("feasible", "optimal"):
+            for bound in (None, 1, 2, 3, 4):
+                write_solution(replace(solution, status=status, bound=bound), "s.json")
+                code = cli("verify", "i.json", "s.json", "--certificate", "c.json").code
+                assert checker.main(["i.json", "c.json", "s.json"]) == code, (status, bound)
+
+    write_solution(replace(solved(instance, problem, "cut-one-link"), status="optimal"), "s.json")
+    capfd.readouterr()
+    assert checker.main(["i.json", "c.json", "s.json"]) == 1
+    assert "unproven claim: s.json claims to be optimal" in capfd.readouterr().err
 
 
 @pytest.mark.usefixtures("ratio_files")
