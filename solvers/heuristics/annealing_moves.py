@@ -13,9 +13,9 @@ or else is lost. The layout, `sides`, `colors` and `weights` are those of moves.
 import numpy as np
 
 from solvers.greedy.smallest_free import WORD
-from solvers.heuristics.moves import BOTH, FREE, UNPLACED, light_helper
+from solvers.heuristics.moves import BOTH, FREE, UNPLACED
 from solvers.model.arrays import Ints
-from solvers.model.compiled import Changed, kernel
+from solvers.model.compiled import Changed, kernel, light_helper
 from solvers.model.legs import BACKWARD, FORWARD
 
 _FULL = -1  # a word with all its bits set

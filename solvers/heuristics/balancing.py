@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 
 from solvers.core.contract import Answer, Bound, Request
 from solvers.model import Problem
-from solvers.model.arrays import Ints, ints, offsets_of
-from solvers.model.legs import BACKWARD, FORWARD, Legs
+from solvers.model.arrays import Ints, ints
+from solvers.model.legs import Legs
+from solvers.paper.packing.arcs import Arcs
 from solvers.paper.packing.ring_packing import ring_packing, unavoidable_loads
 from solvers.paper.packing.ring_program import OutOfTimeError
 
@@ -36,10 +37,9 @@ def packing_in_time(request: Request) -> Answer:
 
     is_overfull = shortest.block_loads() > least_load
     chosen = np.flatnonzero(is_overfull[instance.legs.block] & instance.legs.on_ring)
-    arcs = _Arcs(instance.legs, chosen, instance.bidirected)
+    arcs = _LoadedArcs(instance.legs, chosen, instance.bidirected)
     sides = shortest.sides.copy()
-    backward = ints(np.bincount(arcs.of_leg, sides[chosen]))
-    backward = _balanced(arcs, backward, request, _deadline(request, _BALANCING_SHARE))
+    backward = _balanced(arcs, arcs.shortest(), request, _deadline(request, _BALANCING_SHARE))
     sides[chosen] = arcs.sides(backward)
     return Answer.uncolored(instance.routing(sides), bound)
 
@@ -53,36 +53,21 @@ def _deadline(request: Request, shares: dict[Problem, float]) -> float:
     return time.monotonic() + max(shares[request.problem] * request.seconds_left, _LEAST_SECONDS)
 
 
-class _Arcs:
-    """Some legs, of which those with the same ends are one *arc*.
-
-    A routing says how many legs of each arc go backward.
-    """
+class _LoadedArcs(Arcs):
+    """Arcs that know the loads of a routing, and what they would pay at given prices."""
 
     def __init__(self, legs: Legs, chosen: Ints, bidirected: bool) -> None:
+        super().__init__(legs, chosen)
         network = legs.network
         self.first_slots = network.blocks.offsets[:-1]
         self.sizes = network.block_sizes
         self._slot_count = network.slot_count
         self._bidirected = bidirected
 
-        first_slot = self.first_slots[legs.block[chosen]]
-        codes = (
-            (first_slot + legs.entry[chosen]) * self._slot_count + first_slot + legs.exit[chosen]
-        )
-        codes, self.of_leg, self.counts = np.unique(codes, return_inverse=True, return_counts=True)
-        self._starts, self._ends = np.divmod(codes, self._slot_count)
+        first_slot = self.first_slots[self.block]
+        self._starts = first_slot + self.starts
+        self._ends = first_slot + (self.starts + self.lengths) % self.sizes[self.block]
         self._wraps = self._ends < self._starts  # its forward side passes position 0
-        self.block = np.searchsorted(self.first_slots, self._starts, side="right") - 1
-
-    def sides(self, backward: Ints) -> Ints:
-        """Return the side of each leg. Of the legs on one arc, the first ones go backward."""
-        by_arc = np.argsort(self.of_leg, kind="stable")
-        arc = self.of_leg[by_arc]
-        rank_within_arc = np.arange(len(arc)) - offsets_of(self.counts)[arc]
-        sides = np.zeros_like(by_arc)
-        sides[by_arc] = np.where(rank_within_arc < backward[arc], BACKWARD, FORWARD)
-        return sides
 
     def loads(self, backward: Ints) -> Ints:
         """Return the load of each slot, in a row for each direction that has edges of its own."""
@@ -110,7 +95,7 @@ class _Arcs:
         return ints(np.cumsum(starting - ending) + wrapping.repeat(self.sizes))
 
 
-def _balanced(arcs: _Arcs, backward: Ints, request: Request, deadline: float) -> Ints:
+def _balanced(arcs: _LoadedArcs, backward: Ints, request: Request, deadline: float) -> Ints:
     """Price the edges by their loads, and turn a falling share of the legs that would gain."""
     random = np.random.default_rng(request.seed)
     started = time.monotonic()

@@ -20,13 +20,10 @@ These are the state of a search:
 `palette` is the number of colours, and `row` is the part of `owners` for one colour.
 """
 
-from typing import cast
-
-import numba
 import numpy as np
 
 from solvers.model.arrays import Ints
-from solvers.model.compiled import Changed, Function, kernel
+from solvers.model.compiled import Changed, kernel, light_helper
 from solvers.model.legs import BACKWARD, FORWARD
 
 BOTH = 2
@@ -35,14 +32,6 @@ UNPLACED = -1  # the same as REJECTED, so that `colors` can become an answer
 _NO_LIMIT = 2**62
 
 _Layout = tuple[Ints, Ints, Ints, Ints, Ints]
-
-
-def light_helper(function: Function) -> Function:
-    """Compile a helper that allocates nothing, and so need not count references to its arrays.
-
-    That counting would take most of a move's time.
-    """
-    return cast(Function, numba.njit(_nrt=False, no_cpython_wrapper=True)(function))
 
 
 @light_helper

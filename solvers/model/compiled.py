@@ -48,6 +48,14 @@ def helper(function: Function) -> Function:
     return cast(Function, numba.njit(function))
 
 
+def light_helper(function: Function) -> Function:
+    """Compile a helper that allocates nothing, and so need not count references to its arrays.
+
+    In an inner loop, that counting would take most of the time.
+    """
+    return cast(Function, numba.njit(_nrt=False, no_cpython_wrapper=True)(function))
+
+
 def interpreted(compiled: Function) -> Function:
     """Return the plain Python version of a kernel, for integers that outgrow 64 bits."""
     return cast(Function, getattr(compiled, "py_func", compiled))

@@ -1,6 +1,7 @@
 """Optimal path packing (Section 2, Theorem 1)."""
 
 import math
+import time
 from dataclasses import replace
 from fractions import Fraction
 
@@ -9,15 +10,20 @@ import numpy as np
 from solvers.core.contract import Answer, Bound, Request, Solver
 from solvers.core.guarantee import RATIO_ONE
 from solvers.model import Instance, Problem
-from solvers.model.arrays import Ints, Ragged, ints, offsets_of
-from solvers.model.legs import BACKWARD, FORWARD
+from solvers.model.arrays import Ints, ints
 from solvers.model.parameters import Parameter
 from solvers.model.routing import Routing
+from solvers.paper.packing.arcs import Arcs
 from solvers.paper.packing.ring import Ring
+from solvers.paper.packing.ring_program import OutOfTimeError
 from solvers.paper.packing.ring_routing import route_ring
+from solvers.paper.packing.small_rings import MOST_NODES, route_small_rings
 
 EACH_RING = "each-ring"
 WORST_RING = "worst-ring"
+
+_GROWTH = 8  # of the number of rings that have been looked at, from one group to the next
+_RINGS_AT_ONCE = 16  # between two looks at the clock
 
 
 def ring_packing(instance: Instance, each_ring: bool = False, deadline: float = math.inf) -> Answer:
@@ -38,55 +44,81 @@ def ring_packing(instance: Instance, each_ring: bool = False, deadline: float = 
 
 def _pack_each_ring(instance: Instance, shortest: Routing, deadline: float) -> tuple[Ints, int]:
     """Return the sides that give every ring its own least load, and the largest of those loads."""
-    legs = instance.legs
-    block_sizes = instance.network.block_sizes
-    sides = shortest.sides.copy()
     shortest_loads = shortest.block_loads()
     # A bridge leaves no choice. A ring is done if its shortest routes meet its lower bound.
-    lower_bounds = np.where(block_sizes == 2, shortest_loads, unavoidable_loads(shortest))
-    load = int(lower_bounds.max())
-
-    # Small rings often have the same legs, and then the same answer. Sorting the legs by their
-    # ends makes such rings look alike.
-    leg_ends = legs.entry * legs.size + legs.exit
-    by_ends = np.argsort(leg_ends, kind="stable")
-    legs_of_block = Ragged.grouped(legs.block[by_ends], by_ends, len(block_sizes))
-    answers: dict[tuple[int, bytes], tuple[Ints, int]] = {}
-    for block in np.flatnonzero(shortest_loads > lower_bounds).tolist():
-        ring_legs = legs_of_block[block]
-        key = (int(block_sizes[block]), leg_ends[ring_legs].tobytes())
-        if key not in answers:
-            answers[key] = _route_legs(instance, ring_legs, int(lower_bounds[block]), deadline)
-        ring_sides, ring_load = answers[key]
-        sides[ring_legs] = ring_sides
-        load = max(load, ring_load)
-    return sides, load
+    is_bridge = instance.network.block_sizes == 2
+    lower_bounds = np.where(is_bridge, shortest_loads, unavoidable_loads(shortest))
+    sides, loads = _rerouted(shortest, shortest_loads, lower_bounds, deadline)
+    return sides, int(loads.max())
 
 
 def _pack_worst_ring(instance: Instance, shortest: Routing, deadline: float) -> tuple[Ints, int]:
     """Return the sides that keep all rings within the worst ring's least load, and that load."""
-    legs = instance.legs
-    sides = shortest.sides.copy()
     shortest_loads = shortest.block_loads()
     # `load` is always a lower bound: a bridge leaves no choice, and a ring in use has load 1.
     is_bridge = instance.network.block_sizes == 2
     load = int(np.where(is_bridge, shortest_loads, np.minimum(shortest_loads, 1)).max())
 
-    # Take the fullest rings first. Each raises the bound only as far as it must, and the rings
-    # whose shortest routes stay within the bound keep them.
-    routed: dict[int, tuple[Ints, int]] = {}
-    for block in np.argsort(-shortest_loads, kind="stable").tolist():
-        if shortest_loads[block] <= load:
-            break
-        ring_sides, load = _route_legs(instance, legs.of_block[block], load, deadline)
-        routed[block] = (ring_sides, load)
+    # Take the fullest rings first, in ever larger groups. Each group raises the bound only as far
+    # as it must, and the rings whose shortest routes stay within the bound keep them.
+    sides = shortest.sides
+    block_of_leg = instance.legs.block
+    fullest_first = np.argsort(-shortest_loads, kind="stable")
+    kept_limits = shortest_loads.copy()  # Within these, `sides` has the fewest links.
+    taken = 0
+    while taken < len(fullest_first) and shortest_loads[fullest_first[taken]] > load:
+        group = fullest_first[taken : _GROWTH * taken + 1]
+        taken += len(group)
+        limits = shortest_loads.copy()
+        limits[group] = load
+        group_sides, loads = _rerouted(shortest, shortest_loads, limits, deadline)
+        sides = np.where((limits < shortest_loads)[block_of_leg], group_sides, sides)
+        kept_limits[group] = loads[group]
+        load = max(load, int(loads[group].max()))
 
-    for block, (ring_sides, ring_limit) in routed.items():
-        if ring_limit < load:
-            # A later ring raised the load, which may allow shorter routes here.
-            ring_sides, _ = _route_legs(instance, legs.of_block[block], load, deadline)
-        sides[legs.of_block[block]] = ring_sides
+    # Where a later ring has raised the load, an earlier one may now have shorter routes.
+    is_too_strict = kept_limits < np.minimum(shortest_loads, load)
+    if is_too_strict.any():
+        limits = np.where(is_too_strict, load, shortest_loads)
+        relaxed_sides, _ = _rerouted(shortest, shortest_loads, limits, deadline)
+        sides = np.where(is_too_strict[block_of_leg], relaxed_sides, sides)
     return sides, load
+
+
+def _rerouted(
+    shortest: Routing, shortest_loads: Ints, limits: Ints, deadline: float
+) -> tuple[Ints, Ints]:
+    """Route each ring whose shortest routes pass its limit, to the least load from that limit up.
+
+    Return the sides of all legs, and for each block the load that it keeps.
+    """
+    legs = shortest.legs
+    sizes = legs.network.block_sizes
+    is_overfull = shortest_loads > limits
+    chosen = np.flatnonzero(is_overfull[legs.block])
+    arcs = Arcs(legs, chosen)
+    first_arc = arcs.block_offsets()
+    backward = arcs.shortest()
+    loads = shortest_loads.copy()
+
+    is_small = sizes <= MOST_NODES
+    small_rings = np.flatnonzero(is_overfull & is_small)
+    layout = (sizes, first_arc, arcs.starts, arcs.lengths, arcs.counts, shortest.bidirected)
+    for first in range(0, len(small_rings), _RINGS_AT_ONCE):
+        if time.monotonic() > deadline:
+            raise OutOfTimeError
+        rings = small_rings[first : first + _RINGS_AT_ONCE]
+        route_small_rings(rings, *layout, limits, loads, backward)
+
+    for block in np.flatnonzero(is_overfull & ~is_small).tolist():
+        own = slice(first_arc[block], first_arc[block + 1])
+        own_arcs = (arcs.starts[own], arcs.lengths[own], arcs.counts[own])
+        ring = Ring(int(sizes[block]), *own_arcs, shortest.bidirected)
+        backward[own], loads[block] = route_ring(ring, int(limits[block]), deadline)
+
+    sides = shortest.sides.copy()
+    sides[chosen] = arcs.sides(backward)
+    return sides, loads
 
 
 def unavoidable_loads(shortest: Routing) -> Ints:
@@ -112,30 +144,6 @@ def unavoidable_loads(shortest: Routing) -> Ints:
 
 def _divided_up(dividends: Ints, divisors: Ints | int) -> Ints:
     return ints((dividends + divisors - 1) // divisors)
-
-
-def _route_legs(
-    instance: Instance, ring_legs: Ints, limit: int, deadline: float
-) -> tuple[Ints, int]:
-    """Return the sides of all legs of one ring, and its least possible load from `limit` up."""
-    legs = instance.legs
-    size = int(instance.network.block_sizes[legs.block[ring_legs[0]]])
-    starts = legs.entry[ring_legs]
-    lengths = (legs.exit[ring_legs] - starts) % size
-
-    # One number for each arc lets np.unique group the legs, and sort the arcs by their starts.
-    arc_codes = starts * size + lengths
-    arcs, arc_of_leg, counts = np.unique(arc_codes, return_inverse=True, return_counts=True)
-    arc_starts, arc_lengths = np.divmod(arcs, size)
-    ring = Ring(size, arc_starts, arc_lengths, counts, instance.bidirected)
-    backward, load = route_ring(ring, limit, deadline)
-
-    # Of the legs on one arc, the first ones go backward.
-    by_arc = np.argsort(arc_of_leg, kind="stable")
-    rank = np.argsort(by_arc)
-    rank_within_arc = rank - offsets_of(counts)[arc_of_leg]
-    sides = np.where(rank_within_arc < backward[arc_of_leg], BACKWARD, FORWARD)
-    return sides, load
 
 
 def packing_parameter(default: str) -> Parameter:
