@@ -90,7 +90,7 @@ def _coloring_guarantee(request: Request) -> Guarantee:
     coloring = chosen(COLORINGS, request)
     by_load = [coloring.inequality]
     if falls_back(request) and coloring is not COLORINGS["greedy"]:
-        # The better of the two colourings is kept, so the bounds of both hold.
+        # The result is never worse than the greedy colouring, so that one's bound holds too.
         by_load.append(COLORINGS["greedy"].inequality)
 
     # The load in the tree is at most twice the optimal load.

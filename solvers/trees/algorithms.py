@@ -11,10 +11,10 @@ from solvers.core.guarantee import Basis, Inequality
 from solvers.model.arrays import Ints
 from solvers.model.instance import DIRECTIONS
 from solvers.model.parameters import Parameter
-from solvers.trees.coloring import TreeLog, color_tree
+from solvers.trees.coloring import Fallback, TreeLog, color_tree
+from solvers.trees.fast_matching import fast_select_by_matching
 from solvers.trees.greedy import color_top_down, select_bottom_up
 from solvers.trees.lp_rounding import select_by_rounding
-from solvers.trees.matching import select_by_matching
 from solvers.trees.tree import TreePaths
 
 _BEST = "best"
@@ -22,9 +22,10 @@ _BEST = "best"
 EPSILON = Parameter("epsilon", 0.1, "the ε in lp-rounding's α = 5/3 + ε", least=0.001, most=10)
 FALLBACK = Parameter(
     "fallback",
-    "greedy",
-    "a second tree colouring, kept unless it is worse; none measures shannon or five-thirds alone",
-    choices=["greedy", "none"],
+    Fallback.GREEDY.value,
+    "keep the greedy tree colouring if it is within the bound of shannon or five-thirds (greedy), "
+    "or unless they beat it (compare); none measures them alone",
+    choices=[fallback.value for fallback in Fallback],
 )
 
 
@@ -56,11 +57,15 @@ class TreeSelection:
 
 def falls_back(request: Request) -> bool:
     """Return whether the request asks for the greedy colouring to be tried as well."""
-    return bool(request.options[FALLBACK.name] == "greedy")
+    return bool(request.options[FALLBACK.name] != Fallback.NONE)
 
 
 def _color(request: Request, tree: TreePaths, log: TreeLog) -> Ints:
-    return color_tree(tree, falls_back(request), log)
+    return color_tree(tree, Fallback(request.options[FALLBACK.name]), log)
+
+
+def _match(request: Request, tree: TreePaths, calls: Ints, log: TreeLog) -> Ints:
+    return fast_select_by_matching(tree, request.weights, calls)
 
 
 def _rounding_ratio(request: Request) -> Fraction:
@@ -98,7 +103,7 @@ COLORINGS = {
 SELECTIONS = {
     "matching": TreeSelection(
         directions=["undirected"],
-        select=lambda request, tree, calls, log: select_by_matching(tree, request.weights, calls),
+        select=_match,
         ratio=lambda request: Fraction(1),
     ),
     "lp-rounding": TreeSelection(

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
+from enum import StrEnum
 
 import numpy as np
 
@@ -12,6 +13,14 @@ from solvers.trees.shannon import color_by_shannon
 from solvers.trees.tree import TreePaths
 
 
+class Fallback(StrEnum):
+    """When the greedy colouring takes the place of the one with the stronger bound."""
+
+    GREEDY = "greedy"  # if it is within that bound, or no worse
+    COMPARE = "compare"  # if it is no worse
+    NONE = "none"
+
+
 @dataclass
 class TreeLog:
     """What the tree algorithms did: their counters, and the colourings whose result was kept."""
@@ -20,17 +29,20 @@ class TreeLog:
     colorings: set[str] = field(default_factory=set[str])
 
 
-def color_tree(tree: TreePaths, fallback: bool, log: TreeLog) -> Ints:
+def color_tree(tree: TreePaths, fallback: Fallback, log: TreeLog) -> Ints:
     """Colour the paths with at most ⌊3L/2⌋ colours, or with ⌈5L/3⌉ if the tree is bidirected.
 
-    With `fallback`, the greedy colouring is kept unless it is worse, so its bound 2L − 1 holds too.
+    With a fallback the result is never worse than the greedy colouring, so 2L − 1 holds too.
     """
     colorings = {}
     is_solved = False
-    if fallback:
+    if fallback is not Fallback.NONE:
         colorings["greedy"] = color_top_down(tree)
-        # No colouring has fewer than L colours.
-        is_solved = _color_count(colorings["greedy"]) <= tree.routing.load
+        load = tree.routing.load
+        bound = (5 * load + 2) // 3 if tree.routing.bidirected else 3 * load // 2
+        # No colouring has fewer than L colours, so at L there is nothing to compare.
+        enough = bound if fallback is Fallback.GREEDY else load
+        is_solved = _color_count(colorings["greedy"]) <= enough
     if not is_solved:
         if tree.routing.bidirected:
             colorings["five-thirds"] = color_five_thirds(tree, log.notes)
@@ -44,4 +56,4 @@ def color_tree(tree: TreePaths, fallback: bool, log: TreeLog) -> Ints:
 
 
 def _color_count(colors: Ints) -> int:
-    return len(np.unique(colors))
+    return int(np.count_nonzero(np.bincount(colors)))

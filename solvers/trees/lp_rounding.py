@@ -4,12 +4,10 @@ from collections.abc import Callable
 from fractions import Fraction
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy.optimize import linprog
-from scipy.sparse import csr_array
 
 from solvers.model.arrays import Ints, ints
 from solvers.model.weights import Weights
+from solvers.trees.relaxation import solve_relaxation
 from solvers.trees.tree import TreePaths
 
 _TOLERANCE = 1e-7
@@ -35,7 +33,7 @@ def select_by_rounding(
     """
     units = weights.units[calls]
     gains = (units / units.max()).astype(float)
-    shares, upper_bound = _solve_relaxation(tree, calls, gains)
+    shares, upper_bound = solve_relaxation(tree.routing.edges.take(calls), gains)
     scale = 3  # N
     while True:
         copy_counts = ints(np.floor(scale * shares + _TOLERANCE))
@@ -47,26 +45,3 @@ def select_by_rounding(
             # Two copies of a path intersect, so the class holds no call twice.
             return ints(calls[originals[colors == best_color]])
         scale *= 2
-
-
-def _solve_relaxation(
-    tree: TreePaths, calls: Ints, gains: NDArray[np.float64]
-) -> tuple[NDArray[np.float64], float]:
-    """Return each call's share in the fractional optimum, and an upper bound on that optimum."""
-    # `uses` has a row for each edge that some call uses, and a column for each call.
-    edges = tree.routing.edges.take(calls)
-    _, rows = np.unique(edges.values, return_inverse=True)
-    uses = csr_array((np.ones(len(rows)), (rows, edges.owners)))
-    capacities = np.ones(uses.shape[0])
-    result = linprog(-gains, uses, capacities, method="highs-ds")
-    if not result.success:
-        raise ArithmeticError(f"the linear program failed: {result.message}")
-    shares = np.maximum(result.x, 0)
-
-    # The bound does not trust the solver's value. Give the edges any prices of at least 0. A path's
-    # gain is at most the price of its edges plus its surplus over that price. Disjoint paths pay
-    # for no edge twice, so all prices and all surpluses together bound their gain.
-    edge_prices = np.maximum(-result.ineqlin.marginals, 0)
-    path_prices = uses.T @ edge_prices
-    surpluses = np.maximum(gains - path_prices, 0)
-    return shares, edge_prices.sum() + surpluses.sum()

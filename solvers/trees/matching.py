@@ -7,6 +7,8 @@ matching. The nodes are solved from the bottom up.
 The *price* of the link from v to a child is what v's best matching loses without that child. A
 path's *gain* is its weight less the prices of the links that it needs below its top's children. The
 matchings maximise the gain, and their gains add up to the greatest weight.
+
+This is the plain version. Runs use fast_matching.py, and a test holds the two to the same weight.
 """
 
 from collections import defaultdict
@@ -35,7 +37,7 @@ def select_by_matching(tree: TreePaths, weights: Weights, calls: Ints) -> Ints:
     tops_in_preorder = sorted(calls_with_top, key=lambda node: int(search.preorder[node]))
 
     # 1. From the bottom up, build each top's graph. The graphs below it are complete by then.
-    graph_at: dict[int, _ChildGraph] = defaultdict(_ChildGraph)
+    graph_at: dict[int, ChildGraph] = defaultdict(ChildGraph)
     prices: dict[int, int] = {}  # by the lower end of the link
     for top in reversed(tops_in_preorder):
         for call in calls_with_top[top]:
@@ -73,7 +75,7 @@ def _deeper_nodes(descents: list[Descent]) -> list[int]:
     return [node for descent in descents for node in descent[1:]]
 
 
-class _ChildGraph:
+class ChildGraph:
     """The paths with one top, as edges between the children that they descend into.
 
     All calls must be added before anything is asked, since the matchings are kept.
@@ -97,7 +99,7 @@ class _ChildGraph:
 
     def price(self, child: int) -> int:
         """Return the gain that is lost if the link to `child` must stay free."""
-        if child not in self._matched_children:
+        if child not in self.matched_children:
             return 0
         return self._gain(self._best_matching) - self._gain(self._matching(without=child))
 
@@ -113,11 +115,12 @@ class _ChildGraph:
         return matching
 
     @cached_property
-    def _matched_children(self) -> set[int]:
+    def matched_children(self) -> set[int]:
+        """The children in the best matching, and their twins, which are negative."""
         return {child for pair in self._best_matching for child in pair}
 
     def _matching(self, without: int | None) -> Matching:
-        if without is None or without not in self._matched_children:
+        if without is None or without not in self.matched_children:
             return self._best_matching
         if without not in self._matching_without:
             # Only the child's own component has to be solved again.

@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from solvers.model import Network
-from solvers.model.arrays import Ints, Ragged, ints
+from solvers.model.arrays import Bools, Ints, Ragged, ints
 from solvers.model.legs import Legs
 from solvers.model.routing import Routing
 
@@ -16,9 +16,8 @@ UNCOLORED = -1
 
 # A call at a node, with the node before it on its path and the node after it.
 Visit = tuple[int, int, int]
-HERE = (
-    -2
-)  # takes the place of that neighbour where the path starts or ends; the root's parent is -1
+# This takes the place of that neighbour where the path starts or ends. The root's parent is -1.
+HERE = -2
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,11 +58,34 @@ class TreePaths:
         return ints(depths)
 
     @cached_property
+    def ends(self) -> Ints:
+        """For each path, a row with its source and its target."""
+        paths = self.routing.paths
+        sources = paths.values[paths.offsets[:-1]]
+        targets = paths.values[paths.offsets[1:] - 1]
+        return np.column_stack((sources, targets))
+
+    @cached_property
+    def tops(self) -> Ints:
+        """The top of each path, which the search reaches before all its other nodes."""
+        paths = self.routing.paths
+        preorder = self.network.search.preorder
+        times = np.minimum.reduceat(preorder[paths.values], paths.offsets[:-1])
+        return ints(np.argsort(preorder)[times])
+
+    @cached_property
     def top_depths(self) -> Ints:
         """The depth of each path's top."""
+        return self.depths[self.tops]
+
+    @cached_property
+    def is_reached_from_above(self) -> Bools:
+        """For each node, whether some path has it, its parent and its grandparent."""
         paths = self.routing.paths
-        depths_along_paths = self.depths[paths.values]
-        return ints(np.minimum.reduceat(depths_along_paths, paths.offsets[:-1]))
+        is_deep = self.depths[paths.values] > self.top_depths.repeat(paths.lengths) + 1
+        is_reached = np.zeros(len(self.depths), bool)
+        is_reached[paths.values[is_deep]] = True
+        return is_reached
 
     def visits_top_down(self) -> Iterator[tuple[int, list[Visit]]]:
         """Yield each node that paths touch, with their visits. Parents come before children."""
@@ -82,10 +104,8 @@ class TreePaths:
 
     def take(self, calls: Ints) -> "TreePaths":
         """Return the paths of `calls` in the same tree. A call may be named several times."""
-        paths = self.routing.paths
-        sources = paths.values[paths.offsets[calls]]
-        targets = paths.values[paths.offsets[calls + 1] - 1]
-        legs = Legs.between(self.network, sources, targets)
+        sources, targets = self.ends[calls].T
+        legs = Legs.between(self.network, ints(sources), ints(targets))
         return TreePaths(Routing(legs, legs.shortest_sides(), self.routing.bidirected))
 
     def _nodes_top_down(self) -> list[int]:
