@@ -1,11 +1,14 @@
 """The solver `best-fit-decreasing`: routing and wavelength assignment as bin packing."""
 
 import math
-from collections import deque
 
-from solvers.baselines.free_routes import FreeRoutes
+import numpy as np
+
+from solvers.baselines.free_routes import FreeRoutes, serve_in_best_colors
 from solvers.core.contract import Answer, Request, Solver
 from solvers.model import Network, Problem
+from solvers.model.arrays import Ints
+from solvers.model.compiled import Changed, kernel
 
 
 def best_fit_decreasing(request: Request) -> Answer:
@@ -28,20 +31,15 @@ def best_fit_decreasing(request: Request) -> Answer:
     against T. Noronha's implementation of BFD-RWA (binrwa.cpp, 2009) instead, from which we also
     take the rounding of H. That program breaks ties between calls at random.
 
-    A call takes O(legs · log(ring size)) operations on sets with one bit for each colour, and up
-    to one a leg and colour to compare detours.
+    A call takes O(legs · log(ring size)) operations for every 64 colours, and up to one a leg
+    and colour to compare detours.
     """
     routes = FreeRoutes(request.instance)
-    most_links = hop_bound(request.instance.network)
     lengths = routes.shortest_lengths
-    for call in sorted(range(request.call_count), key=lambda call: -lengths[call]):
-        route = routes.shortest(call, routes.colors_used)
-        if route is None or route.length > most_links:
-            # No shortest route exceeds the diameter. So none was free, and the new colour wins.
-            route = routes.shortest(call, routes.colors_used + 1)
-        assert route is not None
-        routes.serve(call, route)
-    return routes.answer()
+    order = np.argsort(-lengths, kind="stable")
+    # No shortest route exceeds the diameter, so every call fits a new colour.
+    most_detours = hop_bound(request.instance.network) - lengths[order]
+    return routes.served_by(serve_in_best_colors, order, most_detours, palette=request.call_count)
 
 
 def hop_bound(network: Network) -> int:
@@ -52,38 +50,43 @@ def hop_bound(network: Network) -> int:
 
 def diameter(network: Network) -> int:
     """Return the greatest distance between two nodes, in links. The time is linear."""
+    depth = np.zeros(len(network.nodes), np.int64)
+    window = np.zeros(2 * int(network.block_sizes.max()), np.int64)
+    return _diameter(network.blocks.offsets, network.blocks.values, depth, window)
+
+
+@kernel
+def _diameter(first_slot: Ints, slot_node: Ints, depth: Changed, window: Changed) -> int:
     # depth[v] is the greatest distance from v to a node in the blocks below v seen so far.
-    depth = [0] * len(network.nodes)
     greatest = 0
     # A block's number exceeds those of all blocks above it, so this goes from the leaves up.
-    for block in reversed(range(len(network.blocks))):
-        nodes = network.blocks[block].tolist()
-        depths = [depth[node] for node in nodes]
-        greatest = max(greatest, _greatest_distance_across(depths))
-        top = nodes[0]
-        for position in range(1, len(nodes)):
-            distance_to_top = min(position, len(nodes) - position)
-            depth[top] = max(depth[top], distance_to_top + depths[position])
-    return greatest
+    for block in range(len(first_slot) - 2, -1, -1):
+        nodes = slot_node[first_slot[block] : first_slot[block + 1]]
+        size = len(nodes)
 
+        # Walk round the ring twice. Each pair of nodes then occurs as some i < j with
+        # j − i ≤ size / 2, which is their distance. The best i for j has the largest depth less i.
+        # `window[front:back]` holds those i that can still be the best, in falling order of that.
+        front = 0
+        back = 0
+        for j in range(2 * size):
+            own_depth = depth[nodes[j % size]]
+            if front < back and j - window[front] > size // 2:
+                front += 1
+            if front < back:
+                i = window[front]
+                greatest = max(greatest, depth[nodes[i % size]] + j - i + own_depth)
+            while front < back:
+                i = window[back - 1]
+                if depth[nodes[i % size]] - i > own_depth - j:
+                    break
+                back -= 1
+            window[back] = j
+            back += 1
 
-def _greatest_distance_across(depths: list[int]) -> int:
-    """Return the most that depths[i] + distance(i, j) + depths[j] reaches for i ≠ j on a ring."""
-    size = len(depths)
-    greatest = 0
-    # Walk round the ring twice. Each pair then occurs as some i < j with j − i ≤ size / 2, which
-    # is their distance. The best i for j has the largest depths[i] − i. `window` holds those i
-    # that can still be the best, with that value, in falling order of it.
-    window: deque[tuple[int, int]] = deque()
-    for j, depth in enumerate(depths + depths):
-        if window and j - window[0][0] > size // 2:
-            window.popleft()
-        if window:
-            _, best_value = window[0]
-            greatest = max(greatest, best_value + j + depth)
-        while window and window[-1][1] <= depth - j:
-            window.pop()
-        window.append((j, depth - j))
+        for position in range(1, size):
+            distance_to_top = min(position, size - position)
+            depth[nodes[0]] = max(depth[nodes[0]], distance_to_top + depth[nodes[position]])
     return greatest
 
 

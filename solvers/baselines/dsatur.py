@@ -1,13 +1,16 @@
 """The solver `dsatur`: Brélaz's graph colouring, on paths.
 
 Two calls are *neighbours* if their paths share an edge. The kernels find a call's neighbours anew
-each time, so the conflict graph is never stored. Their arrays hold:
+each time, so the conflict graph is never stored. They number the calls by where they are in the
+network, so that neighbours lie close together in memory. Their arrays hold:
 
+    seniority[c]               the number of calls that come after c in the instance
     edges[path_offsets[c]:path_offsets[c + 1]]   the edges of call c
     users[user_offsets[e]:user_offsets[e + 1]]   the calls on edge e
     colors[c]                  the colour of call c, or UNCOLORED
     seen[word · calls + c]     bit b is set if a neighbour of c has the colour 64 · word + b
-    priority[leaves + c]       saturation · calls + uncoloured neighbours, or _DONE
+    priority[leaves + c]       (saturation · calls + uncoloured neighbours) · calls + seniority,
+                               or _DONE. It is below 2⁶³ as long as `seen` takes less than 200 GB.
     priority[i], i < leaves    the larger of priority[2i] and priority[2i + 1]
     neighbors                  room to list the neighbours of one call
     skip[c]                    1 if c is coloured, or is already in that list
@@ -21,7 +24,7 @@ from solvers.core.contract import Answer, Request, Solver
 from solvers.greedy.smallest_free import WORD, refuse_unless_it_fits
 from solvers.model import Problem
 from solvers.model.arrays import Ints, Ragged
-from solvers.model.compiled import Changed, helper, kernel
+from solvers.model.compiled import Changed, kernel, light_helper
 from solvers.model.problem import COLORING
 from solvers.model.routing import Routing
 from solvers.paper.packing.ring_packing import EACH_RING, chosen_packing, packing_parameter
@@ -51,9 +54,12 @@ def dsatur_coloring(routing: Routing) -> Answer:
     memory is one bit for each call and colour.
     """
     call_count = routing.legs.call_count
-    paths = routing.edges
+    first_edges = routing.edges.values[routing.edges.offsets[:-1]]
+    by_place = np.argsort(first_edges % routing.legs.network.slot_count)
+    paths = routing.edges.take(by_place)
+    seniority = call_count - 1 - by_place
     users = Ragged.grouped(paths.values, paths.owners, routing.edge_count)
-    leaves = 1 << call_count.bit_length()  # a power of two, so that the calls lie left to right
+    leaves = 1 << call_count.bit_length()
 
     # Twice the load is nearly always enough colours. If it is not, start again with more room.
     words = min(2 * routing.load, call_count) // WORD + 1
@@ -64,19 +70,21 @@ def dsatur_coloring(routing: Routing) -> Answer:
         priority = np.full(2 * leaves, _DONE)
         neighbors = np.zeros(call_count, np.int64)
         skip = np.zeros(call_count, np.int64)
-        arrays = (colors, seen, priority, neighbors, skip)
+        arrays = (seniority, colors, seen, priority, neighbors, skip)
         if _color(paths.offsets, paths.values, users.offsets, users.values, *arrays, words):
-            return Answer(routing, colors)
+            color_of_call = np.zeros_like(colors)
+            color_of_call[by_place] = colors
+            return Answer(routing, color_of_call)
         words *= 2
 
 
-@helper
+@light_helper
 def _bit_of(color: int) -> int:
     """Return the bit that stands for `color` within its word."""
     return 1 << (color % WORD)
 
 
-@helper
+@light_helper
 def _list_uncolored_neighbors(
     call: int,
     path_offsets: Ints,
@@ -101,7 +109,7 @@ def _list_uncolored_neighbors(
     return count
 
 
-@helper
+@light_helper
 def _set_priority(priority: Ints, entry: int, value: int) -> None:
     """Change one call's entry, and bring the maxima above it up to date."""
     priority[entry] = value
@@ -119,6 +127,7 @@ def _color(
     edges: Ints,
     user_offsets: Ints,
     users: Ints,
+    seniority: Ints,
     colors: Changed,
     seen: Changed,
     priority: Changed,
@@ -133,10 +142,10 @@ def _color(
         degree = _list_uncolored_neighbors(
             call, path_offsets, edges, user_offsets, users, neighbors, skip
         )
-        _set_priority(priority, leaves + call, degree)
+        _set_priority(priority, leaves + call, degree * call_count + seniority[call])
 
     for _ in range(call_count):
-        # Follow the highest priority down the tree. Keeping left on a tie finds the earliest call.
+        # Follow the highest priority down the tree.
         entry = 1
         while entry < leaves:
             entry *= 2
@@ -159,10 +168,10 @@ def _color(
         row = color // WORD * call_count
         for index in range(degree):
             other = neighbors[index]
-            value = priority[leaves + other] - 1  # it has one uncoloured neighbour fewer
+            value = priority[leaves + other] - call_count  # it has one uncoloured neighbour fewer
             if not seen[row + other] & _bit_of(color):
                 seen[row + other] |= _bit_of(color)
-                value += call_count  # its saturation rises by one
+                value += call_count * call_count  # its saturation rises by one
             _set_priority(priority, leaves + other, value)
     return True
 

@@ -1,213 +1,280 @@
-"""Find a call's shortest route that is still free, in all colours at once.
+"""Serve calls on their shortest routes that are still free, looking at 64 colours at once.
 
-A set of colours is a Python integer, in which bit c stands for colour c. So `|` is the union of
-two sets, `&` their intersection, and `a & ~b` their difference.
+The kernels of `shortest-first` and `best-fit-decreasing` are both here, since they share their
+steps. They number the calls by their turn, and keep sets of colours in words of 64 bits. Their
+arrays hold:
+
+    first_leg[c]              call c has the legs from here up to `first_leg[c + 1]`
+    legs[_FIELDS · leg + i]   the five facts about a leg that are named below
+    taken[entry · words + word]   the colours on some edges, as a segment tree
+    on_short_side[leg]        the colours of one word that are taken on the leg's short side
+    goes_round[leg]           1 if the leg is served on its long side
+    colors[c]                 the colour of call c, or REJECTED
+
+In the segment tree, the entry `edge_count + e` holds the colours of edge e, and each entry i before
+those holds the union of the entries 2i and 2i + 1. So the long side of a huge ring takes few steps
+to check.
 """
 
-from collections import defaultdict
-from typing import NamedTuple
+import heapq
+import math
+from collections.abc import Callable
 
 import numpy as np
 
 from solvers.core.contract import REJECTED, Answer
 from solvers.greedy.smallest_free import WORD, refuse_unless_it_fits
 from solvers.model import Instance
-from solvers.model.arrays import ints
+from solvers.model.arrays import Ints, offsets_of
+from solvers.model.compiled import Changed, kernel, light_helper
 from solvers.model.legs import BACKWARD
 
-
-class FreeRoute(NamedTuple):
-    """A route of `length` links, with one of `sides` for each leg, that is free in `color`."""
-
-    length: int
-    color: int
-    sides: list[int]
-
-
-class _Leg(NamedTuple):
-    """A call's way across one block of `size` nodes, whose slots begin at `first_slot`."""
-
-    first_slot: int
-    size: int
-    entry: int
-    exit: int
-    short_side: int
-    detour: int  # how many more links the other side has
+_FIELDS = 5
+_SIZE = 0  # of the leg's block
+_START = 1  # the position from which its short side runs through rising positions
+_LENGTH = 2  # of its short side
+_FIRST_EDGE = 3  # of the block, in the direction of the short side; the next field is for the long
+_FULL = -1  # a word with all its bits set
 
 
 class FreeRoutes:
-    """A solution that grows call by call, and the routes that it leaves free.
+    """The arrays in which a kernel of this file serves the calls of an instance.
 
     `shortest_lengths[call]` is the number of links that the call needs in the empty network.
     """
 
     def __init__(self, instance: Instance) -> None:
         legs = instance.legs
-        network = instance.network
         self._instance = instance
-        self._sides = legs.shortest_sides().copy()
-        self._colors = np.full(legs.call_count, REJECTED)
-        self.colors_used = 0
+        self._shortest = instance.routing(legs.shortest_sides())
+        self._leg_lengths = legs.lengths(self._shortest.sides)
+        self.shortest_lengths = np.diff(offsets_of(self._leg_lengths)[legs.offsets])
 
-        short_lengths = legs.lengths(self._sides)
-        links_before = np.concatenate(([0], np.cumsum(short_lengths)))
-        self.shortest_lengths: list[int] = np.diff(links_before[legs.offsets]).tolist()
+    def served_by(
+        self, serve: Callable[..., bool], order: Ints, *own_arguments: object, palette: int
+    ) -> Answer:
+        """Run a kernel on the calls in this order. It must use `palette` colours at most."""
+        # With the legs gathered in order, the kernel reads them in sequence.
+        legs = self._instance.legs.of_call.take(order)
+        facts = self._facts().take(legs.values, axis=0).ravel()
+        edge_count = self._shortest.edge_count
 
-        first_slots = network.blocks.offsets[legs.block]
-        detours = legs.size - 2 * short_lengths
-        columns = (first_slots, legs.size, legs.entry, legs.exit, self._sides, detours)
-        self._leg_table = np.column_stack(columns)
-        self._leg_offsets: list[int] = legs.offsets.tolist()
+        # The load of the shortest routes is mostly enough colours. If not, start again with more.
+        words = 1 if palette < WORD else min(self._shortest.load, palette) // WORD + 1
+        while True:
+            refuse_unless_it_fits(edge_count, 2 * words)
+            taken = np.zeros(2 * edge_count * words, np.int64)
+            on_short_side = np.zeros(len(legs.values), np.int64)
+            goes_round = np.zeros(len(legs.values), np.int64)
+            colors = np.full(len(order), REJECTED)
+            state = (taken, on_short_side, goes_round, colors)
+            if serve(legs.offsets, facts, *state, words, *own_arguments):
+                break
+            words *= 2
 
-        self._backward_shift = network.slot_count if instance.bidirected else 0
-        self._taken = _TakenColors(network.slot_count + self._backward_shift)
+        sides = self._shortest.sides.copy()
+        sides[legs.values[goes_round == 1]] ^= 1
+        color_of_call = np.zeros_like(colors)
+        color_of_call[order] = colors
+        return Answer(self._instance.routing(sides), color_of_call)
 
-    def shortest(self, call: int, color_count: int) -> FreeRoute | None:
-        """Return the shortest route that is free in one of the first `color_count` colours.
+    def _facts(self) -> Ints:
+        """Return a row with the _FIELDS of each leg."""
+        legs = self._instance.legs
+        is_backward = self._shortest.sides == BACKWARD
+        first_slots = legs.network.blocks.offsets[legs.block]
+        backward_shift = self._shortest.edge_count - legs.network.slot_count
+        fields = (
+            legs.size,
+            np.where(is_backward, legs.exit, legs.entry),
+            self._leg_lengths,
+            first_slots + backward_shift * is_backward,
+            first_slots + backward_shift * ~is_backward,
+        )
+        return np.column_stack(fields)
 
-        Ties go to the smallest colour, and then to the forward side of each ring.
-        """
-        legs = self._legs_of(call)
 
+@light_helper
+def _colors_on(legs: Ints, leg: int, is_long: bool, taken: Ints, words: int, word: int) -> int:
+    """Return the colours of one word that are taken on one side of a leg."""
+    size = legs[_FIELDS * leg + _SIZE]
+    start = legs[_FIELDS * leg + _START]
+    stop = start + legs[_FIELDS * leg + _LENGTH]
+    if is_long:
+        start, stop = stop, start + size
+    first_entry = len(taken) // (2 * words) + legs[_FIELDS * leg + _FIRST_EDGE + is_long]
+
+    colors = 0
+    # The side is a range in two laps round the ring, and either lap may have a part of it.
+    for lap in range(2):
+        low = first_entry + max(start - lap * size, 0)
+        high = first_entry + min(stop - lap * size, size)
+        while low < high:
+            # An entry whose sibling lies outside the range counts now; the rest move up a level.
+            if low & 1:
+                colors |= taken[low * words + word]
+            if high & 1:
+                colors |= taken[(high - 1) * words + word]
+            low = (low + 1) >> 1
+            high >>= 1
+    return colors
+
+
+@kernel
+def _least_detour(
+    first_leg: Ints,
+    legs: Ints,
+    taken: Changed,
+    on_short_side: Changed,
+    words: int,
+    call: int,
+    color_count: int,
+) -> tuple[int, int]:
+    """Return the fewest extra links of a free route, and the smallest colour that has such a route.
+
+    Only the first `color_count` colours count. If none has a free route, the colour is REJECTED.
+    """
+    least_detour = 0
+    best_color = REJECTED
+    for word in range((color_count + WORD - 1) // WORD):
         # The legs lie in different blocks, so within one colour each picks its side alone: the
         # short side if that is free, and otherwise the long one.
-        usable = (1 << color_count) - 1
-        taken_on_short_sides = []
-        for leg in legs:
-            taken = self._taken_on(leg, leg.short_side)
-            taken_on_short_sides.append(taken)
-            blocked = usable & taken
-            is_ring = leg.size > 2
-            if blocked and is_ring:
-                blocked &= self._taken_on(leg, 1 - leg.short_side)
-            usable &= ~blocked
-            if not usable:
-                return None
+        blocked = _FULL << (color_count % WORD) if word == color_count // WORD else 0
+        for leg in range(first_leg[call], first_leg[call + 1]):
+            on_all_sides = _FULL
+            side_count = 1 if legs[_FIELDS * leg + _SIZE] == 2 else 2
+            for side in range(side_count):
+                if on_all_sides & ~blocked:
+                    on_all_sides &= _colors_on(legs, leg, side == 1, taken, words, word)
+                if side == 0:
+                    on_short_side[leg] = on_all_sides
+            blocked |= on_all_sides
+            if blocked == _FULL:
+                break
 
-        detour, color = _least_detour(usable, legs, taken_on_short_sides)
-        sides = []
-        for leg, taken in zip(legs, taken_on_short_sides, strict=True):
-            if _has_color(taken, color):
-                sides.append(1 - leg.short_side)
-            else:
-                sides.append(leg.short_side)
-        return FreeRoute(self.shortest_lengths[call] + detour, color, sides)
-
-    def serve(self, call: int, route: FreeRoute) -> None:
-        """Give the call a route that `shortest` has just returned."""
-        if route.color == self.colors_used:
-            self.colors_used += 1
-            self._taken.require_room(self.colors_used)
-        self._colors[call] = route.color
-        self._sides[self._leg_offsets[call] : self._leg_offsets[call + 1]] = route.sides
-        for leg, side in zip(self._legs_of(call), route.sides, strict=True):
-            for start, stop in self._edge_ranges(leg, side):
-                self._taken.add(start, stop, route.color)
-
-    def answer(self) -> Answer:
-        """Return the solution so far. The calls that were never served are rejected."""
-        return Answer(self._instance.routing(ints(self._sides)), ints(self._colors))
-
-    def _legs_of(self, call: int) -> list[_Leg]:
-        rows = self._leg_table[self._leg_offsets[call] : self._leg_offsets[call + 1]]
-        return [_Leg(*row) for row in rows.tolist()]
-
-    def _taken_on(self, leg: _Leg, side: int) -> int:
-        taken = 0
-        for start, stop in self._edge_ranges(leg, side):
-            taken |= self._taken.between(start, stop)
-        return taken
-
-    def _edge_ranges(self, leg: _Leg, side: int) -> list[tuple[int, int]]:
-        """Return the edges of one side: one range, or two if it passes the ring's position 0."""
-        first = leg.first_slot
-        start, stop = leg.entry, leg.exit
-        if side == BACKWARD:
-            first += self._backward_shift
-            start, stop = stop, start
-        if start < stop:
-            return [(first + start, first + stop)]
-        return [(first + start, first + leg.size), (first, first + stop)]
+        bit = 0
+        while blocked != _FULL:
+            if not (blocked >> bit) & 1:
+                blocked |= 1 << bit
+                detour = 0
+                for leg in range(first_leg[call], first_leg[call + 1]):
+                    if (on_short_side[leg] >> bit) & 1:
+                        detour += legs[_FIELDS * leg + _SIZE] - 2 * legs[_FIELDS * leg + _LENGTH]
+                if best_color == REJECTED or detour < least_detour:
+                    least_detour = detour
+                    best_color = word * WORD + bit
+                if detour == 0:
+                    return least_detour, best_color
+            bit += 1
+    return least_detour, best_color
 
 
-def _least_detour(
-    usable: int, legs: list[_Leg], taken_on_short_sides: list[int]
-) -> tuple[int, int]:
-    """Return the fewest extra links that a `usable` colour needs, and the smallest such colour."""
-    # Mostly some colour needs no detour, which is quick to see.
-    direct = usable
-    for leg, taken in zip(legs, taken_on_short_sides, strict=True):
-        if leg.detour:
-            direct &= ~taken
-    if direct:
-        return 0, _smallest_color(direct)
-
-    # Otherwise group the colours by the sum of their detours, leg by leg.
-    colors_by_detour = {0: usable}
-    for leg, taken in zip(legs, taken_on_short_sides, strict=True):
-        regrouped: defaultdict[int, int] = defaultdict(int)
-        for detour, colors in colors_by_detour.items():
-            going_round = colors & taken
-            going_straight = colors & ~taken
-            if going_round:
-                regrouped[detour + leg.detour] |= going_round
-            if going_straight:
-                regrouped[detour] |= going_straight
-        colors_by_detour = regrouped
-    least = min(colors_by_detour)
-    return least, _smallest_color(colors_by_detour[least])
-
-
-class _TakenColors:
-    """The colours in use on any range of edges, as a segment tree.
-
-    Entry `edge_count + e` holds the colours of edge e, and each entry i before those holds the
-    union of the entries 2i and 2i + 1. So the long side of a huge ring takes few steps to check.
-    """
-
-    def __init__(self, edge_count: int) -> None:
-        self._edge_count = edge_count
-        self._tree = [0] * (2 * edge_count)
-
-    def require_room(self, color_count: int) -> None:
-        """Raise TooLargeError if so many colours could exhaust the memory."""
-        if color_count % WORD == 0:
-            refuse_unless_it_fits(self._edge_count, 2 * color_count // WORD)
-
-    def between(self, start: int, stop: int) -> int:
-        """Return the colours on the edges from `start` up to, but not including, `stop`."""
-        tree = self._tree
-        start += self._edge_count
-        stop += self._edge_count
-        colors = 0
-        while start < stop:
-            # An entry whose sibling lies outside the range counts now; the rest move up a level.
-            if start % 2:
-                colors |= tree[start]
-                start += 1
-            if stop % 2:
-                stop -= 1
-                colors |= tree[stop]
-            start //= 2
-            stop //= 2
-        return colors
-
-    def add(self, start: int, stop: int, color: int) -> None:
-        """Put `color` on the edges from `start` up to, but not including, `stop`."""
-        tree = self._tree
-        only_color = 1 << color
-        for edge in range(start, stop):
-            entry = self._edge_count + edge
+@kernel
+def _serve(
+    first_leg: Ints,
+    legs: Ints,
+    taken: Changed,
+    goes_round: Changed,
+    words: int,
+    call: int,
+    color: int,
+) -> None:
+    """Give the call its shortest route in a colour in which it has a free one."""
+    word = color // WORD
+    bit = 1 << (color % WORD)
+    for leg in range(first_leg[call], first_leg[call + 1]):
+        size = legs[_FIELDS * leg + _SIZE]
+        start = legs[_FIELDS * leg + _START]
+        stop = start + legs[_FIELDS * leg + _LENGTH]
+        is_long = goes_round[leg] == 1
+        if _colors_on(legs, leg, is_long, taken, words, word) & bit:
+            is_long = True
+            goes_round[leg] = 1
+            start, stop = stop, start + size
+        first_entry = len(taken) // (2 * words) + legs[_FIELDS * leg + _FIRST_EDGE + is_long]
+        for position in range(start, stop):
+            entry = first_entry + position % size
             # If an entry has the colour already, so have all above it.
-            while entry and not tree[entry] & only_color:
-                tree[entry] |= only_color
-                entry //= 2
+            while entry and not taken[entry * words + word] & bit:
+                taken[entry * words + word] |= bit
+                entry >>= 1
 
 
-def _has_color(colors: int, color: int) -> bool:
-    return bool(colors >> color & 1)
+@kernel
+def serve_cheapest_first(
+    first_leg: Ints,
+    legs: Ints,
+    taken: Changed,
+    on_short_side: Changed,
+    goes_round: Changed,
+    colors: Changed,
+    words: int,
+    palette: int,
+    indexes: Ints,
+    lengths: Ints,
+    weights: Ints,
+) -> bool:
+    """Run `shortest-first`, and return whether `taken` had room for its colours.
+
+    A call's cost is its length over its weight. The calls must be sorted by the costs that they
+    have with their shortest `lengths`, and then by their `indexes` in the instance.
+    """
+    # A call whose route has become longer is put off. Serving a call never makes a route shorter,
+    # so no known cost is too high. If the least one is still right, its call is the cheapest.
+    put_off = [(math.inf, 0, 0, 0)]  # a heap of cost, index, call and detour; this entry stays
+    turn = 0
+    colors_used = 0
+    while turn < len(colors) or len(put_off) > 1:
+        first = put_off[0]
+        if turn < len(colors):
+            first = (int(lengths[turn]) / weights[turn], indexes[turn], turn, 0)
+        if first < put_off[0]:
+            turn += 1
+        else:
+            first = heapq.heappop(put_off)
+        _, index, call, known_detour = first
+
+        # All unused wavelengths are alike, so it is enough to look at one of them.
+        color_count = min(palette, colors_used + 1)
+        if color_count > words * WORD:
+            return False
+        detour, color = _least_detour(
+            first_leg, legs, taken, on_short_side, words, call, color_count
+        )
+        if color == REJECTED:
+            continue
+        if detour > known_detour:
+            cost = int(lengths[call] + detour) / weights[call]
+            heapq.heappush(put_off, (cost, index, call, detour))
+            continue
+        _serve(first_leg, legs, taken, goes_round, words, call, color)
+        colors[call] = color
+        colors_used = max(colors_used, color + 1)
+    return True
 
 
-def _smallest_color(colors: int) -> int:
-    lowest_bit = colors & -colors
-    return lowest_bit.bit_length() - 1
+@kernel
+def serve_in_best_colors(
+    first_leg: Ints,
+    legs: Ints,
+    taken: Changed,
+    on_short_side: Changed,
+    goes_round: Changed,
+    colors: Changed,
+    words: int,
+    most_detours: Ints,
+) -> bool:
+    """Run step 3 of `best-fit-decreasing`, and return whether `taken` had room for its colours."""
+    colors_used = 0
+    for call in range(len(colors)):
+        detour, color = _least_detour(
+            first_leg, legs, taken, on_short_side, words, call, colors_used
+        )
+        if color == REJECTED or detour > most_detours[call]:
+            if colors_used == words * WORD:
+                return False
+            color = colors_used
+            colors_used += 1
+        _serve(first_leg, legs, taken, goes_round, words, call, color)
+        colors[call] = color
+    return True

@@ -1,13 +1,19 @@
 """The solver `shortest-first`: the usual greedy for edge-disjoint paths."""
 
-import heapq
+from fractions import Fraction
+from typing import Any
 
-from solvers.baselines.free_routes import FreeRoutes
+import numpy as np
+from numpy.typing import NDArray
+
+from solvers.baselines.free_routes import FreeRoutes, serve_cheapest_first
 from solvers.core.contract import Answer, Request, Solver
 from solvers.greedy.smallest_free import smallest_free_colors
-from solvers.model.arrays import ints
+from solvers.model.arrays import Ints, ints
+from solvers.model.compiled import interpreted
 from solvers.model.problem import SELECTION
-from solvers.model.weights import Weights
+
+_EXACT_IN_FLOATS = 2**52
 
 
 def shortest_first(request: Request) -> Answer:
@@ -23,7 +29,8 @@ def shortest_first(request: Request) -> Answer:
 
     Given paths take one sort and one first-fit pass. With free routes, a call is looked at once,
     and once more each time that it comes first but its route has become longer. A look takes
-    O(legs · log(ring size)) operations on sets of W bits, and up to W a leg to compare detours.
+    O(legs · log(ring size)) operations for every 64 wavelengths, and up to W a leg
+    to compare detours.
     """
     if request.problem.keeps_paths:
         return _on_given_paths(request)
@@ -33,48 +40,36 @@ def shortest_first(request: Request) -> Answer:
 def _on_given_paths(request: Request) -> Answer:
     # A given path never changes its length, so the order is known from the start.
     routing = request.plain_routing
-    cost = _LinksPerWeight(request.weights)
-    costs = [cost.of(call, length) for call, length in enumerate(routing.edges.lengths.tolist())]
-    order = ints(sorted(range(request.call_count), key=costs.__getitem__))
+    order = _cheapest_first(routing.edges.lengths, _divisors(request))
     return Answer(routing, smallest_free_colors(routing, order, request.instance.wavelengths))
 
 
 def _on_free_routes(request: Request) -> Answer:
     routes = FreeRoutes(request.instance)
-    cost = _LinksPerWeight(request.weights)
-    queue = [(cost.of(call, length), call) for call, length in enumerate(routes.shortest_lengths)]
-    heapq.heapify(queue)
-
-    # Serving a call never makes a route shorter, so no cost in the queue is too high. If the cost
-    # of the first call is still right, that call is therefore the cheapest of all.
-    while queue:
-        queued_cost, call = heapq.heappop(queue)
-        # All unused wavelengths are alike, so it is enough to look at one of them.
-        wavelengths = min(request.instance.wavelengths, routes.colors_used + 1)
-        route = routes.shortest(call, wavelengths)
-        if route is None:
-            continue
-        current_cost = cost.of(call, route.length)
-        if current_cost == queued_cost:
-            routes.serve(call, route)
-        else:
-            heapq.heappush(queue, (current_cost, call))
-    return routes.answer()
+    lengths = routes.shortest_lengths
+    weights = _divisors(request)
+    order = _cheapest_first(lengths, weights)
+    serve = serve_cheapest_first if weights.dtype == np.int64 else interpreted(serve_cheapest_first)
+    palette = min(request.instance.wavelengths, request.call_count)
+    arguments = (palette, order, lengths[order], weights[order])
+    return routes.served_by(serve, order, *arguments, palette=palette)
 
 
-class _LinksPerWeight:
-    """Whole numbers that compare exactly as the fractions length / weight do, but faster.
+def _cheapest_first(lengths: Ints, weights: NDArray[Any]) -> Ints:
+    return ints(np.argsort(lengths / weights, kind="stable"))
 
-    Two different fractions with denominators up to w differ by at least 1/w². After multiplying
-    by w² they differ by at least 1, so rounding down keeps them apart.
+
+def _divisors(request: Request) -> NDArray[Any]:
+    """Return the weights in a form in which the quotients length / weight compare exactly.
+
+    Two different quotients l/w < l′/w′ differ by at least the share 1/(l′w) of the greater. While
+    that share is above 2⁻⁵², floats keep them apart. Beyond that, the weights become fractions.
     """
-
-    def __init__(self, weights: Weights) -> None:
-        self._weights: list[int] = weights.units.tolist()
-        self._scale = max(self._weights, default=1) ** 2
-
-    def of(self, call: int, length: int) -> int:
-        return length * self._scale // self._weights[call]
+    units = request.weights.units
+    longest_route = len(request.instance.network.nodes)
+    if longest_route * int(units.max(initial=1)) < _EXACT_IN_FLOATS:
+        return ints(units)
+    return np.array([Fraction(weight) for weight in units.tolist()])
 
 
 SOLVER = Solver(
