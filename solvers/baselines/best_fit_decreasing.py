@@ -94,4 +94,5 @@ SOLVER = Solver(
     summary="baseline: longest call first, into the colour where its free route is shortest",
     problems=[Problem.PC],
     run=best_fit_decreasing,
+    runs_to_its_end=True,
 )

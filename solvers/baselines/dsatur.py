@@ -181,4 +181,5 @@ SOLVER = Solver(
     problems=COLORING,
     run=dsatur,
     parameters=[packing_parameter(EACH_RING)],
+    runs_to_its_end=True,
 )

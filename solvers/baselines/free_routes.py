@@ -6,14 +6,15 @@ arrays hold:
 
     first_leg[c]              call c has the legs from here up to `first_leg[c + 1]`
     legs[_FIELDS · leg + i]   the five facts about a leg that are named below
-    taken[entry · words + word]   the colours on some edges, as a segment tree
+    taken[entry · words + word]   the colours on some edges, in segment trees
     on_short_side[leg]        the colours of one word that are taken on the leg's short side
     goes_round[leg]           1 if the leg is served on its long side
     colors[c]                 the colour of call c, or REJECTED
 
-In the segment tree, the entry `edge_count + e` holds the colours of edge e, and each entry i before
-those holds the union of the entries 2i and 2i + 1. So the long side of a huge ring takes few steps
-to check.
+Each ring has a segment tree for each direction with edges of its own, so the long side of a huge
+ring takes few steps to check. The tree of the edges from e on begins at the entry 2e. Counted from
+there, the entry `size + p` holds the colours of the edge at position p, and each entry i before
+those holds the union of the entries 2i and 2i + 1.
 """
 
 import heapq
@@ -95,26 +96,26 @@ class FreeRoutes:
 
 
 @light_helper
-def _colors_on(legs: Ints, leg: int, is_long: bool, taken: Ints, words: int, word: int) -> int:
-    """Return the colours of one word that are taken on one side of a leg."""
+def _colors_on(legs: Ints, leg: int, is_long: int, taken: Ints, words: int, word: int) -> int:
+    """Return the colours of one word that are taken on a leg's short (0) or long (1) side."""
     size = legs[_FIELDS * leg + _SIZE]
     start = legs[_FIELDS * leg + _START]
     stop = start + legs[_FIELDS * leg + _LENGTH]
     if is_long:
         start, stop = stop, start + size
-    first_entry = len(taken) // (2 * words) + legs[_FIELDS * leg + _FIRST_EDGE + is_long]
+    tree = 2 * legs[_FIELDS * leg + _FIRST_EDGE + is_long]
 
     colors = 0
     # The side is a range in two laps round the ring, and either lap may have a part of it.
     for lap in range(2):
-        low = first_entry + max(start - lap * size, 0)
-        high = first_entry + min(stop - lap * size, size)
+        low = size + max(start - lap * size, 0)
+        high = size + min(stop - lap * size, size)
         while low < high:
             # An entry whose sibling lies outside the range counts now; the rest move up a level.
             if low & 1:
-                colors |= taken[low * words + word]
+                colors |= taken[(tree + low) * words + word]
             if high & 1:
-                colors |= taken[(high - 1) * words + word]
+                colors |= taken[(tree + high - 1) * words + word]
             low = (low + 1) >> 1
             high >>= 1
     return colors
@@ -145,7 +146,7 @@ def _least_detour(
             side_count = 1 if legs[_FIELDS * leg + _SIZE] == 2 else 2
             for side in range(side_count):
                 if on_all_sides & ~blocked:
-                    on_all_sides &= _colors_on(legs, leg, side == 1, taken, words, word)
+                    on_all_sides &= _colors_on(legs, leg, side, taken, words, word)
                 if side == 0:
                     on_short_side[leg] = on_all_sides
             blocked |= on_all_sides
@@ -186,17 +187,16 @@ def _serve(
         size = legs[_FIELDS * leg + _SIZE]
         start = legs[_FIELDS * leg + _START]
         stop = start + legs[_FIELDS * leg + _LENGTH]
-        is_long = goes_round[leg] == 1
-        if _colors_on(legs, leg, is_long, taken, words, word) & bit:
-            is_long = True
+        # So far `goes_round` is 0. A constant in its place would have the helper compiled again.
+        if _colors_on(legs, leg, goes_round[leg], taken, words, word) & bit:
             goes_round[leg] = 1
             start, stop = stop, start + size
-        first_entry = len(taken) // (2 * words) + legs[_FIELDS * leg + _FIRST_EDGE + is_long]
+        tree = 2 * legs[_FIELDS * leg + _FIRST_EDGE + goes_round[leg]]
         for position in range(start, stop):
-            entry = first_entry + position % size
+            entry = size + position % size
             # If an entry has the colour already, so have all above it.
-            while entry and not taken[entry * words + word] & bit:
-                taken[entry * words + word] |= bit
+            while entry and not taken[(tree + entry) * words + word] & bit:
+                taken[(tree + entry) * words + word] |= bit
                 entry >>= 1
 
 

@@ -62,7 +62,7 @@ def _cheapest_first(lengths: Ints, weights: NDArray[Any]) -> Ints:
 def _divisors(request: Request) -> NDArray[Any]:
     """Return the weights in a form in which the quotients length / weight compare exactly.
 
-    Two different quotients l/w < l′/w′ differ by at least the share 1/(l′w) of the greater. While
+    Two different quotients k/v < l/w differ by at least the share 1/(lv) of the greater. While
     that share is above 2⁻⁵², floats keep them apart. Beyond that, the weights become fractions.
     """
     units = request.weights.units
@@ -76,4 +76,5 @@ SOLVER = Solver(
     summary="baseline: serve the call with the shortest free route, or the most weight per link",
     problems=SELECTION,
     run=shortest_first,
+    runs_to_its_end=True,
 )

@@ -146,6 +146,7 @@ class Solver:
         parameters: Its options.
         unsupported_reason: Returns why the options do not suit a request, or None if they do.
         proves: Whether it reports bounds on the optimum.
+        runs_to_its_end: Whether it ignores the deadline.
         is_randomised: Returns whether, with the given options, the seed can change its result.
         prepare: Loads the compiled code that only some requests need, before the clock starts.
     """
@@ -158,5 +159,6 @@ class Solver:
     parameters: Sequence[Parameter] = ()
     unsupported_reason: Callable[[Request], str | None] = lambda request: None
     proves: bool = False
+    runs_to_its_end: bool = False
     is_randomised: Callable[[Mapping[str, Any]], bool] = lambda options: False
     prepare: Callable[[Request], None] = lambda request: None

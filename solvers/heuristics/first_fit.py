@@ -26,4 +26,5 @@ SOLVER = Solver(
     summary="calls in order, on shortest routes, each in the first free colour",
     problems=[Problem.PP, *COLORING, *SELECTION],
     run=first_fit,
+    runs_to_its_end=True,
 )

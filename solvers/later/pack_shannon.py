@@ -28,4 +28,5 @@ SOLVER = Solver(
     promise="3L* colours undirected, 6L* bidirected, where L* is the optimal load",
     guarantee=lambda request: shannon_guarantee(request, Basis.OPTIMAL_LOAD),
     parameters=[packing_parameter(EACH_RING), COMPACT],
+    runs_to_its_end=True,
 )

@@ -52,4 +52,5 @@ SOLVER = Solver(
     promise="3L colours undirected, 6L bidirected",
     guarantee=shannon_guarantee,
     parameters=[COMPACT],
+    runs_to_its_end=True,
 )

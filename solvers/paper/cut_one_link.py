@@ -127,4 +127,5 @@ SOLVER = Solver(
     ],
     unsupported_reason=_unsupported_reason,
     is_randomised=lambda options: options["cut"] == "random",
+    runs_to_its_end=True,
 )

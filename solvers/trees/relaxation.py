@@ -22,11 +22,14 @@ from solvers.core.scipy_highs import linprog
 from solvers.model.arrays import Bools, Ints, Ragged, offsets_of
 
 Floats = NDArray[np.float64]
+_Optimum = tuple[Floats, Floats]  # the shares and the prices
 
 _NO_EDGE = -1
 _NO_GAIN = 1e-9  # where the greatest gain is 1
 _WORTH_REPEATING = 0.97  # the share of the program that a round of both rules may leave
-_EDGES_OF_A_FIRST_PROGRAM = 10_000
+# The paths that join a program at once have so many edges together: at least, and for each edge.
+_LEAST_HOPS_AT_ONCE = 3000
+_HOPS_AN_EDGE = 4
 
 
 class _Program(NamedTuple):
@@ -36,9 +39,6 @@ class _Program(NamedTuple):
     edges: Ragged
     gains: Floats
 
-    def of(self, chosen: Ints) -> "_Program":
-        return _Program(self.paths[chosen], self.edges.take(chosen), self.gains[chosen])
-
 
 def solve_relaxation(edges: Ragged, gains: Floats) -> tuple[Floats, float]:
     """Return each path's share in the fractional optimum, and an upper bound on that optimum.
@@ -46,6 +46,17 @@ def solve_relaxation(edges: Ragged, gains: Floats) -> tuple[Floats, float]:
     `edges` has a row for each path, in the path's order.
     """
     edge_count = int(edges.values.max()) + 1
+    shares, prices = _solve_by_rules(edges, gains, edge_count)
+
+    # The bound trusts neither the rules nor the solver. Give the edges any prices of at least 0. A
+    # path's gain is at most the price of its edges plus its surplus over that price. Disjoint paths
+    # pay for no edge twice, so all prices and all surpluses together bound their gain.
+    surpluses = np.maximum(gains - _path_prices(edges, prices), 0)
+    return shares, prices.sum() + surpluses.sum()
+
+
+def _solve_by_rules(edges: Ragged, gains: Floats, edge_count: int) -> _Optimum:
+    """Apply the two rules while they help, and solve what is left by columns."""
     prices = np.zeros(edge_count)
     program = _Program(np.arange(len(gains)), edges, gains)
     settled: list[Ints] = []  # the paths of rule 2, round by round
@@ -59,21 +70,17 @@ def solve_relaxation(edges: Ragged, gains: Floats) -> tuple[Floats, float]:
 
     shares = np.zeros(len(gains))
     if len(program.paths):
-        shares[program.paths], further_prices = _solve_by_columns(program, edge_count)
+        rest, further_prices = _solve_by_columns(program.edges, program.gains, edge_count)
+        shares[program.paths] = rest
         prices += further_prices
 
-    loads = np.bincount(edges.values, shares.repeat(edges.lengths), edge_count)
+    loads = np.bincount(edges.values, shares.repeat(edges.lengths), edge_count).astype(float)
     for paths in reversed(settled):
         # The paths of one round share no edge, so each can take all that is free on its own.
         own = edges.take(paths)
         shares[paths] = np.maximum(1 - np.maximum.reduceat(loads[own.values], own.offsets[:-1]), 0)
         loads[own.values] += shares[paths].repeat(own.lengths)
-
-    # The bound trusts neither the rules nor the solver. Give the edges any prices of at least 0. A
-    # path's gain is at most the price of its edges plus its surplus over that price. Disjoint paths
-    # pay for no edge twice, so all prices and all surpluses together bound their gain.
-    surpluses = np.maximum(gains - _path_prices(edges, prices), 0)
-    return shares, prices.sum() + surpluses.sum()
+    return shares, prices
 
 
 def _path_prices(edges: Ragged, prices: Floats) -> Floats:
@@ -119,39 +126,42 @@ def _without_single_edges(program: _Program, prices: Floats) -> tuple[_Program, 
     prices += rises
 
     gains = program.gains - _path_prices(edges, rises)
-    left = program._replace(gains=gains).of(np.flatnonzero(gains > _NO_GAIN))
-    return left, program.paths[best]
+    left = np.flatnonzero(gains > _NO_GAIN)
+    return _Program(program.paths[left], edges.take(left), gains[left]), program.paths[best]
 
 
-def _solve_by_columns(program: _Program, edge_count: int) -> tuple[Floats, Floats]:
-    """Return optimal shares and prices, from programs with only the paths that promise most.
+def _solve_by_columns(edges: Ragged, gains: Floats, edge_count: int) -> _Optimum:
+    """Solve ever larger programs, which have only the paths that promise most.
 
-    Where the paths are long, few get a share. So the program starts with those that gain most for
-    each edge, and takes in further paths as long as any gains more than its price.
+    Where the paths are long, few get a share. So the first program has those that gain most for
+    each of their edges, and further paths come in as long as any gains more than its price.
     """
-    lengths = program.edges.lengths
-    shares = np.zeros(len(lengths))
+    lengths = edges.lengths
+    used_edge_count = int(np.count_nonzero(np.bincount(edges.values)))
+    hops_at_once = max(_LEAST_HOPS_AT_ONCE, _HOPS_AN_EDGE * used_edge_count)
+
+    shares = np.zeros(len(gains))
     prices = np.zeros(edge_count)
-    is_taken = np.zeros(len(lengths), bool)
-    edges_at_once = max(_EDGES_OF_A_FIRST_PROGRAM, len(np.unique(program.edges.values)) * 2)
+    is_taken = np.zeros(len(gains), bool)
     while True:
-        surpluses = program.gains - _path_prices(program.edges, prices)
+        surpluses = gains - _path_prices(edges, prices)
         waiting = np.flatnonzero(~is_taken & (surpluses > _NO_GAIN))
         if not len(waiting):
             return shares, prices
         waiting = waiting[np.argsort(-surpluses[waiting] / lengths[waiting], kind="stable")]
-        edges_before = offsets_of(lengths[waiting])[:-1]
-        is_taken[waiting[edges_before < edges_at_once]] = True
+        hops_before = offsets_of(lengths[waiting])[:-1]
+        is_taken[waiting[hops_before < hops_at_once]] = True
         taken = np.flatnonzero(is_taken)
-        shares[taken], prices = _solve_whole(program.of(taken), edge_count)
+        shares[taken], prices = _solve_by_highs(edges.take(taken), gains[taken], edge_count)
 
 
-def _solve_whole(program: _Program, edge_count: int) -> tuple[Floats, Floats]:
-    """Return optimal shares and prices, from HiGHS."""
+def _solve_by_highs(edges: Ragged, gains: Floats, edge_count: int) -> _Optimum:
     # `uses` has a row for each edge that some path uses, and a column for each path.
-    used_edges, rows = np.unique(program.edges.values, return_inverse=True)
-    uses = csc_array((np.ones(len(rows)), (rows, program.edges.owners)))
-    result = linprog(-program.gains, uses, np.ones(len(used_edges)), method="highs-ds")
+    used_edges, rows = np.unique(edges.values, return_inverse=True)
+    uses = csc_array((np.ones(len(rows)), (rows, edges.owners)))
+    capacities = np.ones(len(used_edges))
+    # After our two rules, HiGHS's own presolve costs more time than it saves.
+    result = linprog(-gains, uses, capacities, method="highs-ds", options={"presolve": False})
     if not result.success:
         raise ArithmeticError(f"the linear program failed: {result.message}")
     prices = np.zeros(edge_count)

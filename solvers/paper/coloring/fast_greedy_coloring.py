@@ -45,4 +45,5 @@ SOLVER = Solver(
     guarantee=colors_guarantee,
     parameters=SEARCH_PARAMETERS,
     is_randomised=has_random_choice,
+    runs_to_its_end=True,
 )

@@ -27,4 +27,5 @@ SOLVER = Solver(
     promise="4L* colours undirected, 8L* bidirected, where L* is the optimal load",
     guarantee=lambda request: colors_guarantee(request, Basis.OPTIMAL_LOAD),
     parameters=[packing_parameter(EACH_RING)],
+    runs_to_its_end=True,
 )

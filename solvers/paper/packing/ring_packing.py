@@ -167,4 +167,5 @@ SOLVER = Solver(
     guarantee=lambda request: RATIO_ONE,
     parameters=[packing_parameter(WORST_RING)],
     proves=True,
+    runs_to_its_end=True,
 )

@@ -131,7 +131,7 @@ def _keep_if_cheaper(program: _Program, costs: Ints, backward: Ints, least_cost:
         rounded_before = prefix_sum // denominator
         prefix_sum += values[arc]
         backward[arc] = prefix_sum // denominator - rounded_before
-    return cost
+    return int(cost)
 
 
 @light_helper
@@ -142,7 +142,7 @@ def _shortest_within(
     table, _, _, _, lower, upper, values = program
     j = len(costs)
     most_j = upper[j]
-    no_cost = np.int64(2**62)
+    no_cost = int(np.int64(2**62))  # As a constant, it would have a helper compiled twice.
     least_cost = no_cost
     for parity in range(step):
         for link in range(len(base)):

@@ -64,4 +64,5 @@ SOLVER = Solver(
     run=color_class,
     promise="a third of all calls while the network stays connected, and ratio 3 always",
     guarantee=_guarantee,
+    runs_to_its_end=True,
 )

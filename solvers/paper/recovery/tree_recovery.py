@@ -57,4 +57,5 @@ SOLVER = Solver(
     parameters=[tree_parameter(*SELECTIONS), EPSILON, FALLBACK],
     unsupported_reason=partial(unsupported_reason, SELECTIONS),
     proves=True,
+    runs_to_its_end=True,
 )

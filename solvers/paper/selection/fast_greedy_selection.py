@@ -41,4 +41,5 @@ SOLVER = Solver(
     guarantee=blocking_guarantee,
     parameters=SEARCH_PARAMETERS,
     is_randomised=has_random_choice,
+    runs_to_its_end=True,
 )

@@ -130,6 +130,38 @@ def test_shortest_first_follows_its_method(instance):
         assert served(solution) == literal_shortest_first(instance, problem)
 
 
+@settings(max_examples=15)
+@given(BUSY)
+def test_shortest_first_follows_its_method_with_weights_too_fine_for_floats(instance):
+    calls = [
+        Call(call.source, call.target, call.weight * 10**20 + index, call.path)
+        for index, call in enumerate(instance.calls)
+    ]
+    fine = Instance(instance.network, calls, instance.direction, wavelengths=instance.wavelengths)
+    for problem in ("mwedp", "mwedpwpp"):
+        solution = solved(fine, problem, "shortest-first")
+        assert served(solution) == literal_shortest_first(fine, problem)
+
+
+def test_shortest_first_follows_its_method_past_one_word_of_wavelengths():
+    calls = [Call(0, 1, weight=1 + index % 7) for index in range(133)]
+    instance = Instance(Network(ring_links(3)), calls, wavelengths=65)
+    solution = solved(instance, "mwedp", "shortest-first")
+    assert len(solution.calls) == 130
+    assert served(solution) == literal_shortest_first(instance, "mwedp")
+
+
+@pytest.mark.parametrize(
+    ("problem", "solver"), [("pc", "best-fit-decreasing"), ("medp", "shortest-first")]
+)
+def test_free_routes_may_outgrow_the_room_first_given(problem, solver):
+    # Any two of these calls meet, so the load 60 takes 90 colours.
+    star = Network([("hub", leaf) for leaf in "abc"])
+    calls = [Call("a", "b"), Call("b", "c"), Call("c", "a")] * 30
+    solution = solved(Instance(star, calls, wavelengths=100), problem, solver)
+    assert [call.color for call in solution.calls] == list(range(90))
+
+
 def test_shortest_first_ranks_a_blocked_call_by_the_route_that_is_left():
     # Call 1 starts out shorter than call 2. Once call 0 is served, it would need six links.
     calls = [Call(0, 1), Call(0, 1), Call(3, 5)]

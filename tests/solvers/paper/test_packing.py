@@ -12,6 +12,8 @@ from generators import generate
 from solvers import Call, Instance, Network
 from solvers.core.contract import Answer, Bound
 from solvers.exact.bounds.least_load import cut_bound
+from solvers.paper.packing.ring_packing import ring_packing
+from solvers.paper.packing.small_rings import MOST_NODES
 from tests.support import brute_force
 from tests.support.instances import DIRECTIONS, instances, path_edges, ring_links, solved
 
@@ -20,11 +22,18 @@ def total_length(solution):
     return sum(len(call.path) - 1 for call in solution.calls)
 
 
-def by_both_methods(instance, problem, solver):
-    """Solve as usual, and again with linear programs even for the rings with few routings."""
-    usual = solved(instance, problem, solver)
-    with patch("solvers.paper.packing.ring_routing._MOST_ENUMERATED", 0):
-        return usual, solved(instance, problem, solver)
+def without_the_kernel():
+    """Have all rings routed as the large ones are: by trying all routings, or else by HiGHS."""
+    return patch("solvers.paper.packing.ring_packing.MOST_NODES", 0)
+
+
+def by_each_method(instance, problem, solver):
+    """Solve with the kernel, without it, and with HiGHS even for the rings with few routings."""
+    compiled = solved(instance, problem, solver)
+    with without_the_kernel():
+        plain = solved(instance, problem, solver)
+        with patch("solvers.paper.packing.ring_routing._MOST_ENUMERATED", 0):
+            return compiled, plain, solved(instance, problem, solver)
 
 
 def load_and_links(routing):
@@ -51,7 +60,7 @@ def within(ring, edges):
 @given(instances(blocks=2, sizes=(2, 4, 5, 7, 9), calls=7))
 def test_no_routing_has_less_load_or_at_that_load_fewer_links(instance):
     best = min(map(load_and_links, product(*all_routes(instance))))
-    for solution in by_both_methods(instance, "pp", "ring-packing"):
+    for solution in by_each_method(instance, "pp", "ring-packing"):
         assert (solution.objective, total_length(solution)) == best
 
 
@@ -65,6 +74,48 @@ def test_larger_instances_agree_with_cpsat(direction, traffic, rings, size):
         packed = solved(instance, "pp", "ring-packing")
         proven = solved(instance, "pp", "cpsat")
         assert (packed.status, packed.objective) == (proven.status, proven.objective)
+
+
+@pytest.mark.parametrize("direction", DIRECTIONS)
+@pytest.mark.parametrize("each_ring", [False, True])
+@pytest.mark.parametrize(
+    "shape",
+    [
+        {"rings": 30, "max_size": 9, "calls": 300, "traffic": "local"},
+        {"rings": 8, "max_size": 16, "calls": 400, "traffic": "hotspot"},
+        {"rings": 1, "ring_size": 7, "calls": 30_000},
+        {"rings": 1, "ring_size": MOST_NODES, "calls": 500},
+    ],
+)
+def test_the_kernel_agrees_with_highs(direction, each_ring, shape):
+    def loads_and_links():
+        routing = ring_packing(instance, each_ring).routing
+        loads = routing.block_loads().tolist() if each_ring else routing.load
+        return loads, len(routing.edges.values)
+
+    instance = generate("random", direction=direction, **shape)
+    compiled = loads_and_links()
+    with without_the_kernel():
+        assert compiled == loads_and_links()
+
+
+@settings(max_examples=100)
+@given(instances(blocks=2, sizes=(3, 4, 6, 8), calls=10))
+def test_the_kernel_breaks_ties_as_trying_all_routings_does(instance):
+    compiled = solved(instance, "pc", "pack-greedy")
+    with without_the_kernel():
+        assert compiled.calls == solved(instance, "pc", "pack-greedy").calls
+
+
+def test_a_ring_gets_short_routes_back_when_a_later_one_raises_the_load():
+    # The fuller ring can go down to 3, but the other cannot, so fewer detours will do.
+    triangle = [("0", "a"), ("a", "b"), ("b", "0")]
+    calls = [Call(1, 2)] * 6 + [Call("a", "b")] * 4 + [Call("0", "a")] * 2 + [Call("0", "b")] * 5
+    instance = Instance(Network([*ring_links(3), *triangle]), calls)
+    best = min(map(load_and_links, product(*all_routes(instance)[6:])))
+    solution = solved(instance, "pp", "ring-packing")
+    assert solution.objective == best[0] > 3
+    assert total_length(solution) == best[1] + 6 + (6 - best[0])
 
 
 @pytest.mark.parametrize("n", range(3, 17))
@@ -95,8 +146,8 @@ def test_all_to_all_in_a_bidirected_tree_of_rings_needs_as_many_colors_as_its_lo
 @settings(max_examples=100)
 @given(instances(blocks=3, sizes=(2, 3, 4, 6), calls=7))
 def test_each_ring_gets_its_own_least_load_and_at_that_load_the_fewest_links(instance):
-    packings = by_both_methods(instance, "pp", "ring-packing[packing=each-ring]")
-    colorings = by_both_methods(instance, "pc", "pack-greedy")
+    packings = by_each_method(instance, "pp", "ring-packing[packing=each-ring]")
+    colorings = by_each_method(instance, "pc", "pack-greedy")
     for packed, colored in zip(packings, colorings, strict=True):
         assert [call.path for call in packed.calls] == [call.path for call in colored.calls]
 

@@ -3,15 +3,21 @@ import random
 from collections import Counter
 from fractions import Fraction
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
+from scipy.optimize import linprog
 
 from bench.verifier import verify
 from generators import generate
 from solvers import Call, Instance, Network, ServedCall, Solution
+from solvers.model.weights import Weights
 from solvers.trees import five_thirds
+from solvers.trees.fast_matching import fast_select_by_matching
 from solvers.trees.five_thirds.exact_step import extend_exactly
 from solvers.trees.five_thirds.graph import PARENT_ROW, NodeGraph
+from solvers.trees.matching import select_by_matching
+from solvers.trees.relaxation import solve_relaxation
 from solvers.trees.shannon import color_by_shannon, color_edges
 from solvers.trees.tree import UNCOLORED, TreePaths
 from tests.support.instances import instances, solved
@@ -169,3 +175,77 @@ def test_rounding_handles_a_fractional_optimum():
         hard = generate("3dm-tree", seed, elements=8)
         found = solved(hard, "medp", "cut-one-link").objective
         assert found * default_ratio >= hard.known["medp"]
+
+
+@pytest.mark.parametrize(
+    ("direction", "strong"), [("undirected", "shannon"), ("bidirected", "five-thirds")]
+)
+def test_a_greedy_coloring_within_the_bound_is_compared_only_on_request(direction, strong):
+    ran_strong = 0
+    for seed in range(12):
+        tree = filled_tree(seed, direction, 6)
+        greedy, default, compared, alone = (
+            solved(tree, "pc", f"cut-one-link{options}")
+            for options in ("[tree=greedy]", "", "[fallback=compare]", "[fallback=none]")
+        )
+        assert greedy.objective <= 9
+        assert (default.calls, default.method, default.notes) == (greedy.calls, "greedy", {})
+        assert compared.objective == min(greedy.objective, alone.objective)
+        ran_strong += compared.method == strong or "tree nodes" in compared.notes
+    assert ran_strong
+
+
+def random_tree(seed, direction, shape, bridges, calls):
+    traffic = ["uniform", "local"][seed % 2]
+    settings = {"shape": shape, "bridges": bridges, "calls": calls, "traffic": traffic}
+    return generate("random", seed, direction=direction, rings=0, **settings)
+
+
+@pytest.mark.parametrize(
+    ("shape", "bridges", "calls"),
+    [("chain", 12, 30), ("random", 40, 120), ("star", 16, 40), ("star", 17, 90), ("hub", 150, 400)],
+)
+def test_the_compiled_matching_is_as_heavy_as_the_plain_one(shape, bridges, calls):
+    for seed in range(8):
+        instance = random_tree(seed, "undirected", shape, bridges, calls)
+        tree = paths_of(instance)
+        offered = np.random.default_rng(seed).permutation(calls)[: calls - 5]
+        for weights in (instance.calls.weights, Weights.ones(calls)):
+            selected = fast_select_by_matching(tree, weights, offered)
+            plain = select_by_matching(tree, weights, offered)
+            assert weights.total(selected) == weights.total(plain)
+            assert set(selected) <= set(offered)
+            assert np.bincount(tree.routing.edges.take(selected).values).max() == 1
+
+
+def test_a_path_from_above_pays_for_its_way_through_a_wide_node():
+    leaves = [f"leaf{i}" for i in range(20)]
+    network = Network([("root", "hub"), *(("hub", leaf) for leaf in leaves)])
+    pairs = [Call(a, b, 5) for a, b in zip(leaves[::2], leaves[1::2], strict=True)]
+    for weight, best in ((4, 50), (6, 51)):
+        instance = Instance(network, [*pairs, Call("root", "leaf3", weight)])
+        assert solved(instance, "mwedp", "cut-one-link").objective == best
+
+
+def test_the_matching_takes_weights_beyond_64_bits():
+    calls = [Call(0, 2, 2 * 10**25 + 1), Call(0, 1, 10**25), Call(1, 2, 10**25)]
+    instance = Instance(Network([(0, 1), (1, 2)]), calls)
+    assert solved(instance, "mwedp", "cut-one-link").objective == 2 * 10**25 + 1
+
+
+@pytest.mark.parametrize(
+    ("shape", "bridges", "calls"),
+    [("chain", 12, 30), ("random", 30, 60), ("star", 8, 30), ("random", 200, 1200)],
+)
+def test_the_reduced_relaxation_has_the_optimum_of_the_whole(shape, bridges, calls):
+    for seed in range(6):
+        instance = random_tree(seed, "bidirected", shape, bridges, calls)
+        edges = paths_of(instance).routing.edges
+        uses = np.zeros((2 * instance.network.slot_count, calls))
+        uses[edges.values, edges.owners] = 1
+        for gains in (instance.calls.weights.units / 20, np.ones(calls)):
+            optimum = -linprog(-gains, uses, np.ones(len(uses))).fun
+            shares, bound = solve_relaxation(edges, gains)
+            assert (shares @ gains, bound) == pytest.approx((optimum, optimum))
+            assert shares.min() >= 0
+            assert (uses @ shares).max() <= 1 + 1e-9
