@@ -34,6 +34,7 @@ MODULES = {
     "shortest-first": "solvers.baselines.shortest_first",
     "dsatur": "solvers.baselines.dsatur",
     "best-fit-decreasing": "solvers.baselines.best_fit_decreasing",
+    "hybrid": "solvers.heuristics.hybrid",
 }
 
 # The simple heuristics without a guarantee that the paper's algorithms are compared with.
@@ -46,6 +47,7 @@ _BUILT_ON = {
     "local-search": "ring-packing",
     "exact": "ring-packing",
     "dsatur": "ring-packing",
+    "hybrid": "ring-packing",
 }
 
 _LABEL = re.compile(

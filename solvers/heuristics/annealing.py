@@ -24,6 +24,7 @@ _LIGHT = 0.1  # the share of the served calls that are lighter than that
 _BIAS = 0.5
 _RESOLUTION = 2**36  # about what the heaviest call weighs in the kernel
 _LEAST_STAGES = 20
+_BRIEF_STAGES = 20
 _MOST_USES_AT_ONCE = 2_000_000  # of the calls that move between two looks at the clock
 _SWEEPS_PER_STEP = 100
 _LEAST_CALLS_TO_RECOMBINE = 300
@@ -129,6 +130,39 @@ class SelectionSearch:
         if call_count >= _LEAST_CALLS_TO_RECOMBINE:
             other = before if self.best.routing.sides is sides else self._answer(sides, colors)
             self.absorb(other)
+
+    def cool_briefly(self, sweeps: int) -> None:
+        """Cool once without a look at the clock, with `sweeps` moves for each call on average.
+
+        Each pass over the calls skips a random half of them. If all moved in a fixed order, those
+        of equal weight would evict each other in the same cycle again and again, and a short
+        search has no time to wait for a way out.
+        """
+        space = self._space
+        request = space.request
+        call_count = request.call_count
+        before = self.best
+        sides, colors, owners = self._state_of(before)
+        state = (owners, self._taken(owners), sides, colors, self._weights)
+        lists = (np.zeros_like(colors), np.zeros_like(sides))
+        hot, cold = self._temperatures()
+
+        best_units = request.weights.units[before.served].sum()
+        stage_count = min(2 * sweeps, _BRIEF_STAGES)
+        passes = math.ceil(2 * sweeps / stage_count)
+        temperatures = [*np.geomspace(hot, cold, stage_count - 1), 0.0]
+        for temperature in temperatures:
+            has_a_move = self._random.integers(2, size=(passes, call_count), dtype=bool)
+            calls = np.flatnonzero(has_a_move) % call_count
+            seed = int(self._random.integers(2**31))
+            arrays = (*space.layout, *state, np.zeros_like(colors), *lists)
+            anneal(*arrays, self._palette, calls, 1, seed, temperature)
+            units = request.weights.units @ (colors >= 0)
+            if units > best_units:
+                best_units = units
+                self.best = self._answer(sides.copy(), colors)
+        if call_count >= _LEAST_CALLS_TO_RECOMBINE:
+            self.absorb(self._answer(sides, colors) if self.best is before else before)
 
     def absorb(self, other: Answer) -> None:
         """Take from another solution each part in which it is heavier than `best`.

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from solvers.heuristics.refitting import Refitting
 
 _TURNS = ("last first", "shuffled", "longest first")
-_TURNS_WHEN_LARGE = (
+_TURNS_OF_FEW_ROUNDS = (
     "last first",
     "hardest first",
     "last first",
@@ -30,9 +30,16 @@ _POWER = 4  # makes the fullest edges count for nearly all of a call's hardness
 
 
 class IteratedGreedy:
-    """A search that goes on from the last colouring that it made. With `refitting` it reroutes."""
+    """A search that goes on from the last colouring that it made.
 
-    def __init__(self, request: Request, refitting: "Refitting | None" = None) -> None:
+    With `refitting` it reroutes. With that or `has_few_rounds`, it favours the calls on the fullest
+    edges, which gains most in the first rounds.
+    """
+
+    def __init__(
+        self, request: Request, refitting: "Refitting | None" = None, has_few_rounds: bool = False
+    ) -> None:
+        self._has_few_rounds = has_few_rounds or refitting is not None
         self._request = request
         self._refitting = refitting
         self._random = np.random.default_rng(request.seed)
@@ -69,12 +76,12 @@ class IteratedGreedy:
     def _next_order(self, current: Answer) -> Ints:
         """Take turns among orders. One that keeps each class together never needs more colours."""
         colors = current.colors
-        is_large = self._refitting is not None
-        if is_large and self._rounds == 0 and self._request.problem.keeps_paths:
+        keeps_routes = self._refitting is None or self._request.problem.keeps_paths
+        if self._has_few_rounds and self._rounds == 0 and keeps_routes:
             # There is time for only a few rounds, and this is mostly the better start for them.
             return np.argsort(-_hardness(current), kind="stable")
 
-        turns = _TURNS_WHEN_LARGE if is_large else _TURNS
+        turns = _TURNS_OF_FEW_ROUNDS if self._has_few_rounds else _TURNS
         turn = turns[self._rounds % len(turns)]
         if turn == "last first":
             rank_of_class = -np.arange(colors.max() + 1.0)

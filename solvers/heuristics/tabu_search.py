@@ -50,18 +50,19 @@ class ColorSearch:
         """Search until `goal` colours suffice, time is up, or `patience` steps in a row fail."""
         request = self._space.request
         deadline = min(deadline, request.deadline)
+        work = min(_MOST_WORK_PER_STEP, _WORK_PER_LEG * len(self._sides))
         idle_steps = 0
         while idle_steps < patience and self.color_count > goal and time.monotonic() < deadline:
-            if self._step(goal, deadline):
+            if self.step(goal, work, deadline):
                 idle_steps = 0
             else:
                 idle_steps += 1
 
-    def _step(self, goal: int, deadline: float) -> bool:
-        """Do a fixed amount of work, and say whether it saved a colour."""
+    def step(self, goal: int, work: int, deadline: float = math.inf) -> bool:
+        """Try about `work` colours for calls, and say whether that saved a colour."""
         colors_before = self.color_count
         leg_count = len(self._sides)
-        work_left = min(_MOST_WORK_PER_STEP, _WORK_PER_LEG * leg_count)
+        work_left = work
         moves = _FEWEST_MOVES
         while work_left > 0 and self.color_count > max(goal, 1) and time.monotonic() < deadline:
             palette = self.color_count - 1

@@ -37,7 +37,7 @@ def greedy_start(request: Request) -> Answer:
         answer = _greedy_coloring(request, request.plain_routing, tries_first_fit=True)
     else:
         answer = first_fit(request)
-    start = replace(answer, bound=_evident_bound(request))
+    start = replace(answer, bound=evident_bound(request))
     request.report(start)
     return start
 
@@ -130,7 +130,8 @@ def _has_time_for_another(request: Request, routing: Routing) -> bool:
     return len(routing.edges.values) < _EDGES_PER_SECOND * seconds
 
 
-def _evident_bound(request: Request) -> Bound:
+def evident_bound(request: Request) -> Bound:
+    """Return the bound that takes no search: all calls served, or the load of given paths."""
     if request.problem.maximises:
         return Bound(request.weights.total(servable_calls(request)), "calls")
     if request.problem is Problem.PCWPP:

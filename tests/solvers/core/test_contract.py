@@ -101,6 +101,11 @@ def test_no_calls_give_zero_and_a_seed_gives_one_result(label, problem, directio
     assert list(first.calls) == list(second.calls)
 
 
+def test_only_the_searches_and_dp_claim_to_keep_a_time_limit():
+    keeping = {name for name in MODULES if not find_solver(name).solver.runs_to_its_end}
+    assert keeping == {"local-search", "dp", "ilp", "cpsat", "exact"}
+
+
 def test_an_unserved_problem_names_the_solvers_that_serve_it():
     with pytest.raises(InputError, match=r"greedy-coloring serves pcwpp, not medp.*cut-one-link"):
         solve(empty("undirected"), "medp", "greedy-coloring")
