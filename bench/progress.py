@@ -2,10 +2,15 @@
 
 import logging
 import sys
+import threading
 import time
 from collections.abc import Generator, Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
+_MOMENT_SECONDS = 2.0  # A step that is done by then shows nothing.
+_TICK_SECONDS = 0.5
+_FIRST_LINE_SECONDS = 10.0
 _SHORTEST_PAUSE_SECONDS = 60
 _LONGEST_PAUSE_SECONDS = 300
 
@@ -43,5 +48,49 @@ def _with_log_lines(items: Iterable[Item], total: int, what: str) -> Iterator[It
         if now - last_line >= pause:
             _log.info("%s: %d of %d after %.0f s", what, count, total, now - started)
             last_line = now
-            # The next pause is as long as the run so far, so the lines do not bury its result.
-            pause = min(max(_SHORTEST_PAUSE_SECONDS, now - started), _LONGEST_PAUSE_SECONDS)
+            pause = _next_pause(now - started)
+
+
+def _next_pause(seconds_so_far: float) -> float:
+    """Return a pause as long as the work so far, so that the lines do not bury its result."""
+    return min(max(_SHORTEST_PAUSE_SECONDS, seconds_so_far), _LONGEST_PAUSE_SECONDS)
+
+
+@contextmanager
+def showing_time(what: str, time_limit: float | None = None) -> Iterator[None]:
+    """Show how long the block has run, and of which limit, once that is more than a moment.
+
+    This is for work that has no parts to count.
+    """
+    of_limit = "" if time_limit is None else f" of at most {time_limit:g} s"
+    show = _show_on_terminal if sys.stderr.isatty() else _show_in_log
+    is_done = threading.Event()
+    # The thread begins by waiting, so it holds no lock when the block forks.
+    thread = threading.Thread(target=show, args=(what, of_limit, is_done), daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        is_done.set()
+        thread.join()
+
+
+def _show_on_terminal(what: str, of_limit: str, is_done: threading.Event) -> None:
+    started = time.monotonic()
+    if is_done.wait(_MOMENT_SECONDS):
+        return
+    from tqdm import tqdm
+
+    with tqdm(bar_format="{desc}", dynamic_ncols=True, leave=False) as line:
+        while not is_done.is_set():
+            line.set_description_str(f"{what}: {time.monotonic() - started:.0f} s{of_limit}")
+            is_done.wait(_TICK_SECONDS)
+
+
+def _show_in_log(what: str, of_limit: str, is_done: threading.Event) -> None:
+    started = time.monotonic()
+    pause = _FIRST_LINE_SECONDS
+    while not is_done.wait(pause):
+        seconds = time.monotonic() - started
+        _log.info("%s: %.0f s%s", what, seconds, of_limit)
+        pause = _next_pause(seconds)

@@ -10,12 +10,13 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from bench.adapters.adapter import SolverAdapter, find_adapter
+from bench.adapters.adapter import BuiltIn, SolverAdapter, find_adapter
 from bench.cli import FINDING, FINE, INTERRUPTED
 from bench.cli.commands.generate import refuse_overwriting
 from bench.core.start_up import load
 from bench.judging.measures import Measure, value_text
 from bench.judging.optimum import certificate_contradiction, known_contradiction
+from bench.progress import showing_time
 from bench.verifier import Verified, verify
 from bench.workers.execution import failure_of
 from bench.workers.forked import forked
@@ -47,7 +48,8 @@ def main(arguments: Namespace) -> int:
     """Print the verified solution, or a summary of it."""
     file = arguments.file
     problem = Problem.named(arguments.problem)
-    instance = read_instance(file)
+    with showing_time(f"reading {file}"):
+        instance = read_instance(file)
     if arguments.solver in MODULES:
         load(MODULES[arguments.solver])  # which is quicker than the plain import that would follow
     adapter = find_adapter(arguments.solver, Path())
@@ -61,6 +63,12 @@ def main(arguments: Namespace) -> int:
         if arguments.plan:
             require_readable_plan(instance, problem)
     _check_output_files(arguments, instance)
+    keeps_limit = not (isinstance(adapter, BuiltIn) and adapter.configured.solver.runs_to_its_end)
+    if arguments.time_limit and not keeps_limit:
+        _log.warning(
+            "%s always runs to its end, so it may pass --time-limit; exact stops at the limit",
+            adapter.label,
+        )
 
     held_back = 0.0
     if arguments.explain:
@@ -68,10 +76,12 @@ def main(arguments: Namespace) -> int:
         held_back = _SHARE_FOR_EXPLAINING * time_limit
     deadline = time.monotonic() + time_limit
     try:
-        solution, was_interrupted = solve_interruptibly(
-            adapter, instance, problem, time_limit - held_back, arguments.seed
-        )
-        verified = verify(instance, solution)
+        with showing_time(f"solving with {adapter.label}", time_limit if keeps_limit else None):
+            solution, was_interrupted = solve_interruptibly(
+                adapter, instance, problem, time_limit - held_back, arguments.seed
+            )
+        with showing_time("verifying"):
+            verified = verify(instance, solution)
     except TooLargeError as reason:
         raise InputError(f"{file}: {adapter.label} refuses: {reason}") from None
     except InputError as error:
@@ -133,7 +143,9 @@ def _write_certificate(instance: Instance, solution: Solution, seconds: float, f
     problem = Problem(solution.problem)
     value = Fraction(solution.objective or 0)
     # This too runs in a child, so that Ctrl-C can stop it. It sends nothing on the way.
-    certified = forked(lambda send: certify(instance, problem, value, seconds), lambda step: None)
+    work = partial(certify, instance, problem, value, seconds)
+    with showing_time("certifying"):
+        certified = forked(lambda send: work(), lambda step: None)
     if certified is None:
         raise InputError(f"{file}: is not written, since it would be too large to check")
     known = instance.known.get(problem)
@@ -174,7 +186,8 @@ def _explanation(
     against = solution if is_exact else None
     work = partial(explain_verified, instance, solution, verified.objective, against, deadline)
     try:
-        return forked(lambda send: work(), lambda step: None)
+        with showing_time("explaining"):
+            return forked(lambda send: work(), lambda step: None)
     except KeyboardInterrupt:
         return None
 
