@@ -3,8 +3,9 @@ BIN := .venv/bin
 # Python compiles what it imports, which is a small part of what pip would. It must keep that.
 unexport PYTHONDONTWRITEBYTECODE
 PIP_INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile -c constraints.txt
-SEARCHES := solvers.heuristics.ring_tiling, solvers.heuristics.annealing_moves
-OTHER_SOLVERS := solvers.later.shannon_coloring, solvers.baselines.dsatur, solvers.exact.dynamic.dp
+# All that the solver hybrid imports. It has most of the compiled code.
+SOLVER_LIBRARIES := numba scipy networkx psutil
+OTHER_SOLVERS := solvers.heuristics.ring_tiling, solvers.exact.dynamic.dp
 FOR_TESTS := bench.hunt.hunting, bench.running, reports.figures.kinds, networkx, pulp, \
 	solvers.exact.portfolio, solvers.exact.bounds.large_cliques, \
 	solvers.exact.prices.conflict_graph, solvers.heuristics.refitting
@@ -34,9 +35,10 @@ benchmark: .venv/ready
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "ringbench needs Python 3.11 or newer: try make PYTHON=python3.11")'
 	@echo "installing into .venv" >&2
 	@$(PYTHON) -m venv .venv
-	@$(PIP_INSTALL) -e .
-	@# A first run would compile these solvers one after the other, and leave a core idle.
-	@$(BIN)/python -c 'import $(SEARCHES)' & $(BIN)/python -c 'import $(OTHER_SOLVERS)'; wait
+	@$(PIP_INSTALL) $(SOLVER_LIBRARIES)
+	@# pip leaves a core idle, and so would a first run that compiled the solvers one by one.
+	@$(BIN)/python -c 'import solvers.heuristics.hybrid' & \
+		$(PIP_INSTALL) -e . && $(BIN)/python -c 'import $(OTHER_SOLVERS)' && wait
 	@touch $@
 
 .venv/ready: .venv/for-runs
