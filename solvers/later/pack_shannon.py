@@ -14,7 +14,7 @@ def pack_shannon(request: Request) -> Answer:
 
     L* is the least load of any routing, and no colouring has fewer colours than that. The routes
     come from Erlebach 2001, Theorem 1. The colours come from our reconstruction of a method with
-    Bian, Gu and Zhou's bound (2009). The time is polynomial, and most of it goes into the packing.
+    Bian, Gu and Zhou's bound (2009). The time is polynomial.
     """
     packing = chosen_packing(request)
     answer = shannon_coloring(request, packing.routing)

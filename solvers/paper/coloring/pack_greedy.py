@@ -13,8 +13,8 @@ def pack_greedy(request: Request) -> Answer:
     """Route all calls with the least load L*, and colour those routes with GreedyColoring.
 
     That takes at most 4L* colours, or 8L* if bidirected (Erlebach 2001, after Theorem 2), and no
-    solution has fewer than L*. The time is polynomial. Most of it goes to the packing, which solves
-    a few small linear programs for each ring.
+    solution has fewer than L*. The time is polynomial. The packing solves a few small linear
+    programs for each ring.
     """
     packing = chosen_packing(request)
     return replace(fast_greedy_coloring(packing.routing), method=packing.method)

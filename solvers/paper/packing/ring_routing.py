@@ -1,4 +1,7 @@
-"""Route one ring to its least load, in polynomial time."""
+"""Route one ring of any size to its least load, in polynomial time.
+
+Runs use this for large rings. For the others it is the reference of small_rings.py.
+"""
 
 import math
 import time
