@@ -57,7 +57,9 @@ SIGNATURES = {
     bench.run: "suite out jobs seed scheduler again",
     bench.solution_of: "row",
     reports.draw: "instance solution ax against",
-    reports.plot_ratios: "frame x by ax",
+    reports.plot_ratios: "frame x by ax y",
+    reports.plot_profile: "frame ax focus",
+    reports.compare_solvers: "frame focus",
 }
 
 

@@ -26,6 +26,10 @@ _PLACEHOLDER = re.compile(r"\{(\w+)\}")
 class Executable(OwnSolver):
     """A program that prints one solution in any layout, or several, each on a line of its own."""
 
+    @property
+    def takes_seed(self) -> bool:
+        return any("{seed}" in word for word in self.spec["command"])
+
     def _code_digest(self) -> str:
         """Cover the command, the files that it names, and PYTHONPATH."""
         program, *arguments = self.spec["command"]

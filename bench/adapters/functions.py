@@ -43,6 +43,10 @@ class _FunctionSolver(OwnSolver):
     def thread_seconds(self) -> float:
         return self.stopwatch.thread_seconds
 
+    @property
+    def takes_seed(self) -> bool:
+        return "seed" in self._parameters
+
     def load(self) -> None:
         self._parameters = set(inspect.signature(self.function).parameters)
 

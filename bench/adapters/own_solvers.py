@@ -143,6 +143,11 @@ class OwnSolver(ABC):
         if not has_solution:
             raise InvalidSolutionError("it gave no solution")
 
+    @property
+    @abstractmethod
+    def takes_seed(self) -> bool:
+        """Whether the solver, once loaded, is handed its task's seed."""
+
     @abstractmethod
     def _code_digest(self) -> str:
         """Return a digest of the code that is known before the solver runs."""

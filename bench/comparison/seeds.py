@@ -5,12 +5,12 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from bench.comparison.pairing import Sample
+from bench.core.tasks import USED_SEED
 from solvers.core.registry import find_solver
 from solvers.model import InputError
 
 # The seeds of a randomised solver may agree on a few instances, but hardly on so many.
 _LEAST_AGREEMENTS = 10
-USED_SEED = "used its seed"
 
 
 def depends_on_the_seed(old: Sequence[Sample], new: Sequence[Sample]) -> bool:

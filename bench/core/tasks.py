@@ -22,6 +22,9 @@ FAILURES = (INVALID, ERROR, CRASH, TIMEOUT, MEMORY)
 # `value` to certify. Its result holds the checked bound, and the certificate as its `solution`.
 CERTIFIER = "(certificate)"
 
+# A row has this among its notes if a user's solver took its seed, or drew from a global generator.
+USED_SEED = "used its seed"
+
 # A worker announces these stages. The time limit applies only while it is solving.
 LOADING = "loading"  # A job begins in this stage. It returns to it to import or to compile.
 SOLVING = "solving"

@@ -30,6 +30,7 @@ from bench.core.tasks import (
     REFUSED,
     SOLVING,
     TIMEOUT,
+    USED_SEED,
     Announce,
     CpuUsage,
     ProgressPoint,
@@ -44,6 +45,7 @@ from bench.workers.certifying import certify
 from bench.workers.cpu_usage import UsageMeter, totals_so_far
 from bench.workers.memory import peak_megabytes, reset_peak_memory
 from bench.workers.output import MOST_KEPT
+from bench.workers.random_state import global_state
 from generators.formats.instance_file import parse_instance
 from generators.formats.solution_file import solution_lines
 from solvers.core.contract import TooLargeError
@@ -133,6 +135,7 @@ def _solved(task: Task, instance: Instance, adapter: SolverAdapter, announce: An
     """Verify each solution that the solver gives, and return the last as the result."""
     progress: list[ProgressPoint] = []
     totals = None
+    state_before = global_state() if isinstance(adapter, OwnSolver) else b""
     announce(SOLVING)
     meter = UsageMeter()
     if isinstance(adapter, OwnSolver):
@@ -156,6 +159,10 @@ def _solved(task: Task, instance: Instance, adapter: SolverAdapter, announce: An
             file = pack(solution_lines(solution))
             return Result(INVALID, seconds=solution.seconds, message=str(fault), solution=file)
         solution = replace(solution, objective=verified.objective, load=verified.load)
+        if isinstance(adapter, OwnSolver) and (
+            adapter.takes_seed or global_state() != state_before
+        ):
+            solution = replace(solution, notes=solution.notes | {USED_SEED: 1})
         _record_progress(progress, solution)
 
         if is_running:

@@ -1,5 +1,6 @@
 """The global random generators of Python and NumPy, which a user's function may draw from."""
 
+import pickle
 import random
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -42,6 +43,11 @@ class GlobalGenerators:
             np.random.seed(seed % _SEED_COUNT)
         else:
             np.random.set_state(self._numpy_state)
+
+
+def global_state() -> bytes:
+    """Return a value that changes with every draw from either generator."""
+    return pickle.dumps((random.getstate(), np.random.get_state()))
 
 
 @contextmanager

@@ -7,7 +7,7 @@ const INSTANCE_FACTS = [
 ];
 const ROW_FACTS = [
   "status", "objective", "ratio_low", "ratio_high", "guarantee", "verdict", "seconds",
-  "cpu_seconds", "peak_mb", "method", "message", "finding",
+  "late_seconds", "cpu_seconds", "peak_mb", "method", "message", "finding",
 ];
 
 // Quote a word for the shell, as Python's shlex.quote does.

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shlex
 import subprocess
 import sys
@@ -15,9 +16,8 @@ import pytest
 from bench.comparison.output import as_markdown
 from bench.comparison.pairing import Pair, Pairing, Sample
 from bench.comparison.regressions import regressions
-from bench.comparison.seeds import USED_SEED
 from bench.core.fingerprint import PROJECT_ROOT
-from bench.core.tasks import CpuUsage
+from bench.core.tasks import USED_SEED, CpuUsage
 from tests.support.processes import WITHOUT_FIGURES, environment
 from tests.support.results import row
 from tests.support.runs import WASTEFUL, suite_text
@@ -206,6 +206,39 @@ def test_compare_prints_markdown_and_writes_junit(cli, write):
     cli("run", "s.toml", "--out", "other", "--seed", 1, "--jobs", 1)
     assert cli("compare", "old", "other").code == 2
     assert cli("compare", "old", "missing").code == 2
+
+
+SHUFFLING = """
+import random
+import solvers
+
+def selected(instance, problem, rng, dropped):
+    calls = list(solvers.solve(instance, problem, "first-fit").calls)
+    return calls[dropped + rng.randrange(3) :]
+
+def by_seed(instance, problem, seed):
+    return selected(instance, problem, random.Random(seed + {change}), 0)
+
+def by_global_generator(instance, problem):
+    return selected(instance, problem, random.Random(random.random() + {change}), 0)
+
+def deterministic(instance, problem):
+    return selected(instance, problem, random.Random(1), {change})
+"""
+
+
+@pytest.mark.usefixtures("no_figures")
+def test_a_run_records_which_of_the_users_solvers_depend_on_the_seed(cli, write):
+    names = ("by_seed", "by_global_generator", "deterministic")
+    solvers = json.dumps([{"name": name, "function": f"mine.py:{name}"} for name in names])
+    solvers = solvers.replace('": ', '" = ')
+    write("s.toml", suite_text(solvers, ["medp"], "repetitions = 5", "set.calls = 30"))
+    for change, folder in enumerate(("old", "new")):
+        write("mine.py", SHUFFLING.format(change=change))
+        cli("run", "s.toml", "--out", folder, "--jobs", 1)
+    compared = cli("compare", "old", "new")
+    assert set(re.findall(r"(?m)^- `(\w+)`", compared.out)) == {"deterministic"}
+    assert compared.out.count("together, as it depends on the seed") == 2
 
 
 @pytest.mark.usefixtures("no_figures")
