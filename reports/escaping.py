@@ -18,6 +18,7 @@ _LATEX = {
     "–": "--",
     "−": "$-$",
     "†": r"$\dagger$",
+    "‡": r"$\ddagger$",
     "α": r"$\alpha$",
     "ε": r"$\varepsilon$",
     "ρ": r"$\rho$",

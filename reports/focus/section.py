@@ -105,6 +105,10 @@ def _summary(problem: Problem, rows: pd.DataFrame, found: Sequence[Comparison]) 
     ]
     if own.seeds.max() > 1:
         sentences.append(f"Its results on an instance are the means of {own.seeds.max()} seeds.")
+    late = rows[rows.late_seconds.notna() & rows.solver.isin([focus, *rivals])]
+    if not late.empty:
+        solvers = ", ".join(late.solver.unique())
+        sentences.append(f"Some answers of {solvers} came after the time limit, and are counted.")
     sentences.append(
         f"Each rival, population and direction has one test. Of these {len(found)}, "
         f"{focus} is significantly better in {verdicts[BETTER]} and significantly worse in "

@@ -6,7 +6,7 @@ from urllib.parse import urlencode
 import pandas as pd
 
 from reports.rows import OPEN, UNDECIDED, VIOLATED
-from reports.tables.processor_time import MARK
+from reports.tables.marks import without_marks
 
 FAILED = {"status": "any failure"}
 
@@ -37,7 +37,7 @@ def cell_link(
     if not filters:
         return ""
     for name, result_column in _NAMING.items():
-        value = line.get(name, "").removesuffix(f" {MARK}")
+        value = without_marks(line.get(name, ""))
         if result_column == "population":
             value = value.partition(", given to ")[0].partition(", solved by ")[0]
         if (results[result_column] == value).any():

@@ -41,6 +41,8 @@ def by_instance(results: pd.DataFrame) -> pd.DataFrame:
     numbers["worst_low"] = groups.ratio_low.transform("max")
     numbers["worst_high"] = groups.ratio_high.transform("max")
     numbers = numbers.where(solved_count == seed_count)
+    if "late_seconds" in rows:  # One late seed makes the instance late.
+        numbers["late_seconds"] = groups.late_seconds.transform("max")
     averaged = rows.assign(**dict(numbers), seeds=seed_count)
 
     # Then only the worst seed's row is kept, in its old place.

@@ -32,7 +32,7 @@ _EMS = {
     **dict.fromkeys("ijl.,:;!'|[]", 0.28),
     **dict.fromkeys("f- ", 0.34),
     **dict.fromkeys("rst()I", 0.4),
-    **dict.fromkeys("0123456789acegoz/*–?_†⌈⌉⌊⌋", 0.5),
+    **dict.fromkeys("0123456789acegoz/*–?_†‡⌈⌉⌊⌋", 0.5),
     **dict.fromkeys("bdhknpquvxyJS", 0.56),
     **dict.fromkeys("wABCDEFGHKLNOPQRTUVXYZ+−±=<>≤≥αρε", 0.79),
     **dict.fromkeys("m%", 0.84),

@@ -8,7 +8,7 @@ import pandas as pd
 from reports.rows import WITNESSES
 from reports.stats.ordering import by_problem
 from reports.stats.populations import by_population, failures, shared_instances
-from reports.tables.processor_time import with_marks
+from reports.tables.marks import with_marks
 from reports.tables.table import Table
 from reports.tables.wording import share
 

@@ -6,10 +6,10 @@ import pandas as pd
 
 from reports.stats.repeats import by_instance
 from reports.tables.headline import headline_table, later_table
+from reports.tables.marks import with_marks
 from reports.tables.paired import own_table, paired_table
 from reports.tables.peers import peer_table
 from reports.tables.populations import population_table
-from reports.tables.processor_time import with_marks
 from reports.tables.proofs import proof_table
 from reports.tables.reach import reach_table
 from reports.tables.summary import algorithm_table, exact_table, overview_table

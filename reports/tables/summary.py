@@ -8,7 +8,7 @@ from reports.rows import WITNESSES
 from reports.stats.ordering import by_direction, by_problem, by_solver
 from reports.stats.populations import by_population, failures, shared_instances
 from reports.stats.repeats import by_instance
-from reports.tables.processor_time import with_marks
+from reports.tables.marks import with_marks
 from reports.tables.table import Table
 from reports.tables.wording import overall_verdict, share, span
 
