@@ -134,15 +134,9 @@ class LastJob:
     """A worker's message that the present job leaves it unfit for another."""
 
 
-class Note(NamedTuple):
-    """A job's message to its caller, which means nothing to the supervisor."""
-
-    value: Any
-
-
 # A task calls this to tell its supervisor of a new stage, of the result to keep if it is stopped
-# at its time limit, or of one of the four things above.
-Announce = Callable[[str | Result | InCopy | Resumed | LastJob | Note], None]
+# at its time limit, or of one of the three things above.
+Announce = Callable[[str | Result | InCopy | Resumed | LastJob], None]
 
 # Windows has no signals, and gives a process that crashed an exit code from this one on.
 _WINDOWS_CRASH = 0xC0000000

@@ -10,5 +10,5 @@ Three kinds of process take part:
 
 On a cluster, the Dask workers take the harness's part (cluster.py). The command `solve` runs a
 built-in solver in a copy of its own process instead of a worker (interruptible.py, forked.py).
-Where there is no fork, new processes take the place of both kinds of copy (spawned.py).
+Where there is no fork, new processes take the place of both kinds of copy.
 """

@@ -7,11 +7,12 @@ from bench.adapters.adapter import BuiltIn, SolverAdapter
 from bench.core.compression import pack, unpack
 from bench.core.tasks import REFUSED, Limits, Result, Task
 from bench.verifier import InvalidSolutionError
-from bench.workers.forked import Send, forked
+from bench.workers.forked import forked
 from bench.workers.pool import run_alone
 from generators.formats.documents import parse_json
 from generators.formats.instance_file import instance_lines
 from generators.formats.solution_file import solution_from
+from solvers.core.child import Send
 from solvers.core.contract import Answer, Request, TooLargeError
 from solvers.core.solving import solution_of, solve_reporting
 from solvers.model import Instance, Problem, Solution

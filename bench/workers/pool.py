@@ -19,7 +19,7 @@ from bench.core.fingerprint import digest
 from bench.core.tasks import SECONDS_TO_PRINT, Limits, Result, Task
 from bench.workers.execution import execute
 from bench.workers.fresh import execute_fresh
-from bench.workers.supervisor import Job, Listener, Output, Work, Worker
+from bench.workers.supervisor import Job, Output, Work, Worker
 from solvers.model.interruptible import result_of
 
 # One task runs and another waits, so that no worker is idle while a result is being stored.
@@ -76,7 +76,6 @@ class WorkerSet:
         job: Job,
         limits: Limits,
         own_solver: str = "",
-        listener: Listener | None = None,
     ) -> Output | Result:
         """Run any function in a worker, as `Worker.call` does.
 
@@ -92,7 +91,7 @@ class WorkerSet:
             self._idle_since.pop(worker, None)
             self._busy.add(worker)
 
-        result = worker.call(function, job, limits, listener)
+        result = worker.call(function, job, limits)
 
         with self._lock:
             self._busy.remove(worker)

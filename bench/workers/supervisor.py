@@ -8,7 +8,6 @@ on to stop it. The calling thread sends the worker a job, and then waits for the
     Resumed    the solver's clock goes on, after an import or a compilation.
     InCopy     the job goes on in a forked copy of the worker.
     LastJob    the worker must not get another job.
-    Note       anything else that the caller wants to hear of.
     Finished   what the job returned.
 
 A second thread looks at the clock and at the worker's memory 20 times a second. At a limit it kills
@@ -27,7 +26,7 @@ from dataclasses import replace
 from typing import Any, TypeVar, cast
 
 from bench.core.system import HAS_PROCESS_GROUPS, one_thread, start_python
-from bench.core.tasks import CRASH, Announce, InCopy, LastJob, Limits, Note, Result, ending
+from bench.core.tasks import CRASH, Announce, InCopy, LastJob, Limits, Result, ending
 from bench.workers.channel import Channel, Finished
 from bench.workers.output import OutputPipe
 from bench.workers.watch import POLL_SECONDS, JobWatch
@@ -49,7 +48,6 @@ Job = TypeVar("Job")
 Output = TypeVar("Output")
 # A worker calls such a function with a job, and with the means to announce its stages.
 Work = Callable[[Job, Announce], Output]
-Listener = Callable[[Any], None]
 
 
 class Worker:
@@ -103,22 +101,13 @@ class Worker:
         watch = self._watch
         return watch.latest if watch else None
 
-    def call(
-        self,
-        function: Work[Job, Output],
-        job: Job,
-        limits: Limits,
-        listener: Listener | None = None,
-    ) -> Output | Result:
-        """Return what `function` returns in the worker, or a Result that says why it did not.
-
-        `listener` gets the value of each Note that the function announces.
-        """
+    def call(self, function: Work[Job, Output], job: Job, limits: Limits) -> Output | Result:
+        """Return what `function` returns in the worker, or a Result that says why it did not."""
         watch = JobWatch(self._process.pid, limits)
         self._watch = watch
         finished = None
         with suppress(EOFError, OSError):
-            finished = self._converse((function, job), watch, listener)
+            finished = self._converse((function, job), watch)
         with self._deciding:
             self._watch = None
             result_at_limit = self._result_at_limit
@@ -153,7 +142,7 @@ class Worker:
             self._process.wait()
             self._output.close()
 
-    def _converse(self, request: object, watch: JobWatch, listener: Listener | None) -> Finished:
+    def _converse(self, request: object, watch: JobWatch) -> Finished:
         """Send a job, and follow its messages. Raise EOFError or OSError if the worker dies."""
         if not self._has_greeted:
             self._channel.await_greeting()
@@ -167,10 +156,8 @@ class Worker:
                 watch.pid = message.pid
             elif isinstance(message, LastJob):
                 self._is_spent = True
-            elif not isinstance(message, Note):
+            else:
                 watch.note(message)
-            elif listener:
-                listener(message.value)
 
     def _keep_watch(self) -> None:
         while not self._gone.wait(POLL_SECONDS):

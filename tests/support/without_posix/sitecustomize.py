@@ -5,7 +5,7 @@ import signal
 import subprocess
 import sys
 
-# psutil's own code for Linux needs `resource` and SIGKILL, as its code for Windows does not.
+# psutil's own code for Linux needs `resource` and signals, as its code for Windows does not.
 import psutil
 
 MISSING = {
@@ -15,6 +15,7 @@ MISSING = {
 }
 POSIX_OPTIONS = ("pass_fds", "preexec_fn", "start_new_session", "process_group")
 KILL = 9
+STOP = 19
 
 start_process = subprocess.Popen.__init__
 
@@ -34,6 +35,7 @@ def hide():
     subprocess.Popen.__init__ = start_without_posix_options
     for process in (subprocess.Popen, psutil.Process):
         process.kill = lambda self: self.send_signal(KILL)
+    psutil.Process.suspend = lambda self: self.send_signal(STOP)
 
 
 if os.name != "nt":
