@@ -25,7 +25,6 @@ from generators.formats.instance_file import parse_instance
 from generators.formats.solution_file import solution_from
 from reports.rows import COLUMNS
 from reports.stats.frames import ORIGIN, Origin, row_counts
-from solvers.core.registry import MODULES
 from solvers.model import InputError, Instance, Solution
 from solvers.model.errors import counted, shown
 
@@ -126,7 +125,6 @@ def frame_of(results: pd.DataFrame, store: Store, folder: Path) -> pd.DataFrame:
     frame.attrs[ORIGIN] = Origin(
         run=f"{folder.resolve()}:{run}",
         row_counts=row_counts(frame),
-        built_in=list(MODULES),
         meanings_of_zero=meanings_of_zero(frame),
     )
     return frame

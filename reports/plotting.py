@@ -18,7 +18,7 @@ from reports.figures.on_axes import draw_chart, size_for
 from reports.figures.palette import styles_for, with_focus
 from reports.figures.performance import profile_chart
 from reports.stats.curves import RATIO, SECONDS, chosen_curves
-from reports.stats.frames import origin_of, results_of, rows_of, selection_remark
+from reports.stats.frames import results_of, rows_of, selection_remark
 from reports.stats.populations import main_population
 from reports.stats.repeats import by_instance
 from reports.stats.rivals import find_solver, rivals_of
@@ -127,7 +127,7 @@ def plot_ratios(
     (curves,) = chosen_curves(_of_one_problem(results), x, by, options=("x", "by"), y=y)
     chart = column_chart(curves)
     solvers = [*results.solver.unique(), *chart.data.solver.unique()]
-    styles = styles_for(solvers, origin_of(frame)["built_in"])
+    styles = styles_for(solvers)
     return _plotted(chart, frame, curves.problem, styles, ax)
 
 
@@ -155,7 +155,7 @@ def plot_profile(frame: pd.DataFrame, *, ax: Axes | None = None, focus: str | No
     """
     results = _of_one_problem(by_instance(rows_of(frame)))
     problem = Problem(results.problem.iloc[0])
-    styles = styles_for(results.solver.unique(), origin_of(frame)["built_in"])
+    styles = styles_for(results.solver.unique())
     leader = results.sort_values("exact", kind="stable").solver.iloc[0]
     if focus is not None:
         with located("focus"):

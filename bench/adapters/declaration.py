@@ -50,8 +50,8 @@ _GUARANTEE = re.compile(
     """,
     re.VERBOSE,
 )
-# The first releases had no solvers of these names, so users' own solvers may have them still.
-_FREE_NAMES = {"shortest-first", "dsatur", "best-fit-decreasing"}
+# Earlier releases had no solvers of these names, so users' own solvers may have them still.
+_FREE_NAMES = {"shortest-first", "dsatur", "best-fit-decreasing", "hybrid"}
 _RESERVED_NAMES = MODULES.keys() - _FREE_NAMES
 _BASES = {None: Basis.OPTIMUM, "L": Basis.LOAD, "L*": Basis.OPTIMAL_LOAD}
 

@@ -7,7 +7,6 @@ from bench.store import Store
 from reports.focus.section import FIRST_LINE, SECTION, files_included_by, section_files
 from reports.stats.repeats import by_instance
 from reports.stats.rivals import find_solver
-from solvers.core.registry import MODULES
 from solvers.model import InputError
 from solvers.model.errors import located
 
@@ -16,7 +15,7 @@ def write_section(store: Store, solver: str, width: float, folder: Path) -> list
     """Write the section in the place of an earlier one, and return its files."""
     results = by_instance(results_in_store(store, store.runs()[-1]))
     with located("--focus"):
-        files = section_files(results, find_solver(results, solver), list(MODULES), width)
+        files = section_files(results, find_solver(results, solver), width)
 
     earlier = _earlier_files(folder)
     for name in files:

@@ -27,7 +27,6 @@ from reports.stats.trend import common_rows
 from reports.tables.registry import ONLY_ON_REQUEST, TABLES
 from reports.tables.table import Table
 from reports.tables.trend import trend_table
-from solvers.core.registry import MODULES
 from solvers.model import Instance, Solution
 
 if TYPE_CHECKING:
@@ -54,7 +53,7 @@ def write_report(
     tables = {**tables, **_other_tables(results, tables), "trend": trend_table(common)}
     _write_tables(tables, folder / "tables")
 
-    styles = styles_for(results.solver.unique(), list(MODULES))
+    styles = styles_for(results.solver.unique())
     kinds = record.suite.get("figures", FIGURE_KINDS)
     charts = _write_figures(results, common, kinds, styles, folder / "figures")
 
@@ -84,7 +83,7 @@ def write_column_figures(store: Store, folder: Path, x: str, by: str | None) -> 
     charts = [column_chart(each) for each in curves]
     # The line of a solver against one of its options has a name of its own.
     lines = [solver for chart in charts for solver in chart.data.solver]
-    styles = styles_for([*results.solver.unique(), *lines], list(MODULES))
+    styles = styles_for([*results.solver.unique(), *lines])
     save_charts(charts, styles, folder / "figures", core_count())
     return [folder / "figures" / f"{chart.name}.pdf" for chart in charts]
 

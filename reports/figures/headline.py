@@ -23,6 +23,7 @@ from reports.stats.headline import (
 )
 from reports.stats.ordering import by_direction
 from reports.stats.populations import failures
+from solvers.model.catalogue import Role, with_role
 
 _COLUMNS = ["instance", "population", "problem", "direction", "solver", "guarantee", "proven"]
 _ALLOWED = "#e9e9e9"
@@ -153,6 +154,8 @@ def _label(each: Measurement) -> str:
     label = f"{each.problem}: {each.solver}"
     if each.is_baseline:
         label += "\n(best baseline)"
+    elif each.solver in with_role(Role.OURS):
+        label += "\n(ringbench's own)"
     return label
 
 

@@ -1,6 +1,6 @@
 """A colour and a marker for each solver. No two solvers of a run share a colour."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import count, cycle, product
 from typing import Any
@@ -8,15 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-# The colours of the built-in solvers, in the registry's order. Most are from Okabe and Ito's and
-# Paul Tol's palettes for colour-blind readers. No palette keeps this many apart, so the markers
-# differ too.
-COLORS = (
-    "#0072B2", "#CC79A7", "#D55E00", "#56B4E9", "#332288", "#882255", "#AA4499", "#999933",
-    "#009E73", "#E69F00", "#117733", "#44AA99", "#CC6677", "#444444", "#661100", "#6699CC",
-)  # fmt: skip
-_BASELINE_COLORS = ("#EE3377", "#7744DD", "#8A7500")
-_BUILT_IN_COLORS = (*COLORS, *_BASELINE_COLORS)
+from solvers.model.catalogue import CATALOGUE
+
+# A picture of a network shows its wavelengths in these, which are the easiest to tell apart.
+COLORS = tuple(entry.color for entry in CATALOGUE.values())[:16]
 _MARKERS = "osD^vP<X>hp*d"
 # The paper, the faint marks of other instances, and the ink of means.
 _RESERVED = ("#FFFFFF", "#BBBBBB", "#000000")
@@ -51,16 +46,16 @@ class SolverStyle:
         return {"color": self.color, "ls": self.line, "lw": width, "zorder": 3}
 
 
-def styles_for(solvers: Iterable[str], built_in: Sequence[str]) -> dict[str, SolverStyle]:
+def styles_for(solvers: Iterable[str]) -> dict[str, SolverStyle]:
     """Return each solver's style. A built-in solver without options looks the same in every run."""
     present = sorted(set(solvers))
     styles = {}
-    for place, (name, color) in enumerate(zip(built_in, _BUILT_IN_COLORS, strict=False)):
+    for place, (name, entry) in enumerate(CATALOGUE.items()):
         if name in present:
-            styles[name] = SolverStyle(color, _marker(place))
+            styles[name] = SolverStyle(entry.color, _marker(place))
 
     spare_colors = _colors_apart_from([style.color for style in styles.values()])
-    places = count(len(built_in))
+    places = count(len(CATALOGUE))
     for name in present:
         if name not in styles:
             styles[name] = SolverStyle(next(spare_colors), _marker(next(places)))
@@ -107,7 +102,7 @@ def _colors_apart_from(used: list[str]) -> Iterator[str]:
 
 def _offers() -> Iterator[NDArray[np.float64]]:
     """Yield the palette, and then ever finer grids of the colours that show on white."""
-    yield np.array([_channels(color) for color in _BUILT_IN_COLORS])
+    yield np.array([_channels(entry.color) for entry in CATALOGUE.values()])
     for levels in count(8, 8):
         steps = np.linspace(16, 224, levels).round()
         grid = np.array(list(product(steps, repeat=3)))

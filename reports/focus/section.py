@@ -47,9 +47,7 @@ _OPENING = r"""% \input it into a paper that loads graphicx and booktabs, or com
 \section{Results}"""
 
 
-def section_files(
-    results: pd.DataFrame, focus: str, built_in: Sequence[str], width: float
-) -> dict[str, bytes]:
+def section_files(results: pd.DataFrame, focus: str, width: float) -> dict[str, bytes]:
     """Return the content of each file by its name. `results` are as `by_instance` makes them."""
     files = {"comparison.csv": _csv_text(comparison_frame(results, focus)).encode()}
     paragraphs = [FIRST_LINE + "\n" + _opening(width)]
@@ -65,7 +63,7 @@ def section_files(
 
         charts = focus_charts(problem, rows, focus)
         drawn = {solver for chart in charts for solver in chart.data.solver}
-        styles = with_focus(styles_for(drawn, built_in), focus)
+        styles = with_focus(styles_for(drawn), focus)
         for chart in charts:
             files[f"{chart.name}.pdf"] = pdf_of(chart, styles, width)
             paragraphs.append(_figure_float(chart, focus, width))

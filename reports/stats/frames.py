@@ -27,13 +27,12 @@ class Origin(TypedDict):
 
     run: str
     row_counts: dict[str, dict[str, int]]  # by problem and solver
-    built_in: list[str]  # The built-in solvers, whose order decides their colours.
     meanings_of_zero: dict[str, dict[str, str]]  # such as "no cap", by family and parameter
 
 
 def origin_of(frame: pd.DataFrame) -> Origin:
     """Return the frame's Origin, or an empty one if it has lost that."""
-    unknown = Origin(run="", row_counts={}, built_in=[], meanings_of_zero={})
+    unknown = Origin(run="", row_counts={}, meanings_of_zero={})
     origin: Origin = frame.attrs.get(ORIGIN, unknown)
     return origin
 

@@ -11,21 +11,10 @@ import pandas as pd
 from reports.rows import WITNESSES
 from reports.stats.ordering import by_direction, by_solver
 from reports.stats.populations import Compared, main_population
+from solvers.model import Problem
+from solvers.model.catalogue import CATALOGUE, Role, with_role
 
-# The usual methods without a guarantee, which the paper's algorithms are set against.
-BASELINES = ("shortest-first", "dsatur", "best-fit-decreasing", "first-fit")
-
-_PAPER = {
-    "pcwpp": ["greedy-coloring"],
-    "pc": ["pack-greedy", "cut-one-link"],
-    "medp": ["cut-one-link"],
-    "medpwpp": ["greedy-selection"],
-    "mwedpwpp": ["two-phase"],
-}
-_LATER = {
-    "pcwpp": ["shannon-coloring"],
-    "pc": ["pack-shannon", "cut-one-link[fallback=none]"],
-}
+_PROBLEMS = (Problem.PCWPP, Problem.PC, Problem.MEDP, Problem.MEDPWPP, Problem.MWEDPWPP)
 # The bounds of these problems are multiples of a load: its symbol, and its column.
 _UNITS = {"pcwpp": ("L", "load"), "pc": ("L*", "optimal_load")}
 
@@ -49,7 +38,7 @@ class Measurement(NamedTuple):
 
     @property
     def is_baseline(self) -> bool:
-        return self.solver in BASELINES
+        return self.solver in with_role(Role.BASELINE)
 
     @property
     def bound(self) -> str:
@@ -59,18 +48,33 @@ class Measurement(NamedTuple):
 
 def paper_measurements(results: pd.DataFrame) -> list[Measurement]:
     """Return the paper's algorithms, each problem followed by its best baseline."""
-    return list(_measurements(results, _PAPER, BASELINES))
+    return list(_measurements(results, shown_solvers(Role.PAPER), with_role(Role.BASELINE)))
 
 
 def later_measurements(results: pd.DataFrame) -> list[Measurement]:
-    """Return the algorithms published since the paper, and cut-one-link without its fallback."""
-    return list(_measurements(results, _LATER, ()))
+    """Return the algorithms published since the paper, our own, and variants of the paper's."""
+    solvers = shown_solvers(Role.LATER, Role.OURS)
+    for name, entry in CATALOGUE.items():
+        if entry.later_variant:
+            problem, options = entry.later_variant
+            solvers[problem].append(f"{name}[{options}]")
+    return list(_measurements(results, solvers, ()))
+
+
+def shown_solvers(*roles: Role) -> dict[str, list[str]]:
+    """Return the solvers of these roles that get a line, for each problem in the tables' order."""
+    return {
+        problem.value: [name for name in with_role(*roles) if problem in CATALOGUE[name].shown_on]
+        for problem in _PROBLEMS
+    }
 
 
 def _measurements(
     results: pd.DataFrame, algorithms: Mapping[str, list[str]], baselines: Sequence[str]
 ) -> Iterator[Measurement]:
     """The algorithms of one problem are measured on the same instances."""
+    if "own" in results:
+        results = results[~results.own]  # A user's solver may have the name of a built-in one.
     for problem, solvers in algorithms.items():
         is_of_problem = results.problem == problem
         if not (is_of_problem & results.solver.isin(solvers)).any():
@@ -90,10 +94,7 @@ def _measurements(
                     problem, solver, direction, unit, main.population, in_mean, own, tried
                 )
 
-        is_baseline = rows.solver.isin(baselines)
-        if "own" in rows:
-            is_baseline &= ~rows.own  # a user's solver may have the name of a baseline
-        best = _best_baseline(rows[is_baseline], main)
+        best = _best_baseline(rows[rows.solver.isin(baselines)], main)
         for direction, part in by_direction(best):
             solver = part.solver.iloc[0]
             yield Measurement(

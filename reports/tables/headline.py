@@ -14,6 +14,7 @@ from reports.stats.headline import (
 from reports.stats.populations import failures
 from reports.tables.table import Table
 from reports.tables.wording import MARGIN_NOTE, mean_with_margin, span
+from solvers.model.catalogue import Role, with_role
 
 _NOTE_WIDTH = 100
 _NUMERIC = ("bound", "mean", "worst", "witness", "ratio", "failed")
@@ -84,6 +85,9 @@ def _note(found: list[Measurement]) -> str:
         )
     if any(each.solver == "cut-one-link[fallback=none]" for each in found):
         sentences.append("With fallback=none, cut-one-link never uses the greedy tree colouring.")
+    for name in with_role(Role.OURS):
+        if any(each.solver == name for each in found):
+            sentences.append(f"{name} is {Role.OURS}.")
     if "worst-ring" in _methods(found, "pc", "pack-greedy"):
         sentences.append("These rows of pack-greedy are of packing=worst-ring.")
     return " ".join(sentences)

@@ -5,15 +5,14 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
+from reports.stats.headline import shown_solvers
 from reports.stats.ordering import by_direction, by_problem, own_solvers_in
 from reports.stats.paired import Paired
 from reports.stats.populations import failures, main_population
 from reports.stats.rivals import Comparison, comparisons
 from reports.tables.table import Table
 from reports.tables.wording import MARGIN_NOTE, mean_with_margin, p_text, span
-
-# The paper asks whether these need fewer colours than the other algorithms.
-_GREEDY_COLORINGS = ("pack-greedy", "greedy-coloring")
+from solvers.model.catalogue import Role
 
 _TEST_NOTE = (
     "Wins, ties and losses count instances, by the objective averaged over seeds. Failures lose.\n"
@@ -28,16 +27,16 @@ _OWN_NUMERIC = ("failed", "ratio", "its ratio", "wins/ties/losses", "p")
 
 
 def paired_table(results: pd.DataFrame) -> Table:
-    """Compare the user's solvers, and then the paper's greedy colourings, with each rival."""
-    lines: list[tuple[str, ...]] = []
-    for solvers in (own_solvers_in(results), _GREEDY_COLORINGS):
-        lines += map(_paired_line, comparisons(results, solvers))
+    """Compare the user's solvers, and then the paper's algorithms, with each rival."""
+    found = comparisons(results, own_solvers_in(results))
+    for problem, solvers in shown_solvers(Role.PAPER).items():
+        found += comparisons(results[results.problem == problem], solvers)
     names = ("problem", "population", "direction", "algorithm", "against")
     return Table(
         name="paired",
         title="Which of two algorithms is better, instance by instance?",
         columns=(*names, *PAIRED_COLUMNS, "p", "outcome"),
-        rows=lines,
+        rows=[_paired_line(each) for each in found],
         numeric=(*PAIRED_COLUMNS, "p"),
         note=f"{_TEST_NOTE}\n{_PAIRED_NOTE}",
     )

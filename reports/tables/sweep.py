@@ -9,13 +9,13 @@ from typing import Any
 import pandas as pd
 
 from reports.rows import WITNESSES
-from reports.stats.headline import BASELINES
 from reports.stats.ordering import by_problem, by_solver, own_solvers_in
 from reports.stats.paired import BETTER, LEVEL, WORSE, paired_rows
 from reports.stats.repeats import by_instance
 from reports.stats.settings import in_effect, setting_keys, value_text
 from reports.tables.table import Table
 from reports.tables.wording import MARGIN_NOTE, mean_with_margin, span
+from solvers.model.catalogue import Role, with_role
 from solvers.model.errors import counted
 
 _COLUMNS = (
@@ -59,7 +59,7 @@ def sweep_table(results: pd.DataFrame) -> Table:
     rows = rows[~rows.exact & (rows.population != WITNESSES)]
     base = _base_setting(rows)
     # A user's solver may have the name of a baseline.
-    baselines = set(BASELINES) - set(own_solvers_in(rows))
+    baselines = set(with_role(Role.BASELINE)) - set(own_solvers_in(rows))
     lines: list[tuple[str, ...]] = []
     for problem, of_problem in by_problem(rows):
         settings = list(_settings(of_problem, base))

@@ -9,14 +9,13 @@ import psutil
 from bench.core.system import CAN_FORK
 from generators import generate, write_instance
 from tests.support.processes import (
-    FORK_SERVERS,
     live_processes,
     press_ctrl_c,
     start_bench,
     wait_until,
 )
 
-_SECONDS_TO_START_A_WORKER = 10  # This leaves room for a slow machine.
+_SECONDS_TO_START_A_CHILD = 10  # This leaves room for a slow machine.
 
 # This solver gives one solution and hangs. Its pause lets that solution reach the supervisor.
 WAITING = """
@@ -49,8 +48,8 @@ def interrupted_solve(folder, solver, after=0.7, without_posix=False):
         if ".py" in solver:
             wait_until((folder / "yielded").exists)
         else:
-            if not FORK_SERVERS and (without_posix or not CAN_FORK):
-                after += _SECONDS_TO_START_A_WORKER
+            if without_posix or not CAN_FORK:
+                after += _SECONDS_TO_START_A_CHILD
             wait_until(lambda: _cpu_seconds_of_helpers(folder, process.pid) > after)
         sent = time.monotonic()
         press_ctrl_c(process)

@@ -143,10 +143,11 @@ def test_nonsense_is_no_guarantee(text):
         parse_guarantee(text)
 
 
-def test_an_own_solver_may_keep_the_name_of_a_baseline_and_does_not_pass_for_it(cli, write):
+@pytest.mark.parametrize("name", ["dsatur", "hybrid"])
+def test_an_own_solver_may_keep_the_name_of_a_later_one_and_does_not_pass_for_it(cli, write, name):
     write("mine.py", WASTEFUL)
-    solvers = '[{name = "dsatur", function = "mine.py:solve"}, "greedy-coloring", "cpsat"]'
+    solvers = f'[{{name = "{name}", function = "mine.py:solve"}}, "greedy-coloring", "cpsat"]'
     ran = cli("run", write("s.toml", suite_text(solvers)), "--out", "out")
     own = rows_of("out")[0]
-    assert (own["solver"], own["objective"]) == ("dsatur", own["calls"])
+    assert (own["solver"], own["objective"]) == (name, own["calls"])
     assert "baseline" not in ran.out

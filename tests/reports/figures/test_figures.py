@@ -22,7 +22,7 @@ NO_TREND = pd.DataFrame(columns=["problem"])
 def drawn(table, name):
     (chart,) = (chart for chart in charts_of(table, NO_TREND) if chart.name == name)
     with themed():
-        return chart, chart.figure(styles_for(table.solver, list(MODULES)))
+        return chart, chart.figure(styles_for(table.solver))
 
 
 def test_colors_are_drawn_under_4l_and_8l(tmp_path):
@@ -79,16 +79,16 @@ def test_a_profile_measures_against_the_best_and_counts_failures(tmp_path):
 
 
 def test_a_built_in_solver_keeps_its_look_in_every_run():
-    together = styles_for([*MODULES, "mine"], list(MODULES))
+    together = styles_for([*MODULES, "mine"])
     for name in MODULES:
-        assert styles_for([name, "a-solver"], list(MODULES))[name] == together[name]
+        assert styles_for([name, "a-solver"])[name] == together[name]
 
 
 @pytest.mark.parametrize("built_in", [[], ["exact"], list(MODULES)])
 @pytest.mark.parametrize("own_count", [1, 10, 500])
 def test_no_two_solvers_share_a_colour(built_in, own_count):
     solvers = [*built_in, *(f"mine-{number}" for number in range(own_count))]
-    styles = styles_for(solvers, list(MODULES))
+    styles = styles_for(solvers)
     assert len({styles[name].color for name in solvers}) == len(solvers)
 
 
@@ -178,7 +178,7 @@ def test_saving_replaces_old_figures_and_keeps_the_users_own(tmp_path, write, ca
     remove_charts(tmp_path / "figures")
     table = results(tmp_path, row(calls=0))
     charts = charts_of(table, NO_TREND)
-    save_charts(charts, styles_for(table.solver, []), tmp_path / "figures", 1)
+    save_charts(charts, styles_for(table.solver), tmp_path / "figures", 1)
     ours = {f"{chart.name}.{suffix}" for chart in charts for suffix in ("png", "pdf", "csv")}
     left = {file.name for file in (tmp_path / "figures").iterdir()}
     assert left == ours | {"mine-pc.png", "by-hand-pc.csv"}

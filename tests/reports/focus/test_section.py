@@ -47,7 +47,7 @@ def table(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def files(table):
-    return section_files(table, FOCUS, list(MODULES), 3.3)
+    return section_files(table, FOCUS, 3.3)
 
 
 def test_the_section_includes_every_file_and_names_the_population(files):
@@ -81,7 +81,7 @@ def test_the_section_compiles_alone_and_from_a_paper_in_another_folder(files, tm
 
 @pytest.mark.parametrize("width", [2, 3.3, 7])
 def test_every_figure_is_legible_and_has_no_title(table, width):
-    styles = with_focus(styles_for(table.solver, list(MODULES)), FOCUS)
+    styles = with_focus(styles_for(table.solver), FOCUS)
     for chart in focus_charts(Problem.MEDPWPP, table, FOCUS):
         with themed():
             figure = printed_figure(chart, styles, width)
@@ -90,7 +90,7 @@ def test_every_figure_is_legible_and_has_no_title(table, width):
 
 
 def test_the_chosen_solver_is_the_only_dark_and_solid_one():
-    styles = with_focus(styles_for([*MODULES, "mine"], list(MODULES)), "mine")
+    styles = with_focus(styles_for([*MODULES, "mine"]), "mine")
     assert (styles.pop("mine").color, len(styles)) == ("#000000", len(MODULES))
     for style in styles.values():
         assert np.dot(to_rgb(style.color), [0.3, 0.59, 0.11]) > 0.48
@@ -124,6 +124,6 @@ def test_the_best_value_of_each_row_is_bold_and_a_failure_has_no_mean(tmp_path):
 
 def test_a_solver_that_always_failed_still_gets_its_losses(tmp_path):
     table = by_instance(results(tmp_path, failed(solver="mine"), row()))
-    files = section_files(table, "mine", [], 3.3)
+    files = section_files(table, "mine", 3.3)
     assert [name for name in files if name.endswith(".pdf")] == ["profile-medpwpp.pdf"]
     assert ",mine,two-phase,1,0,0,1,1,0," in files["comparison.csv"].decode()

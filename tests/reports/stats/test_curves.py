@@ -57,7 +57,7 @@ def means(curves, solver="two-phase"):
 def drawn(curves):
     chart = column_chart(curves)
     with themed():
-        return chart, chart.figure(styles_for(chart.data.solver, []))
+        return chart, chart.figure(styles_for(chart.data.solver))
 
 
 def test_a_grid_pools_the_other_keys_and_says_so(table):

@@ -3,12 +3,11 @@ import pytest
 from reports.figures.headline import headline_charts
 from reports.figures.palette import styles_for
 from reports.figures.style import themed
-from reports.stats.headline import BASELINES
 from reports.stats.intervals import mean_interval
 from reports.tables.headline import headline_table, later_table
 from reports.tables.paired import paired_table
 from reports.tables.registry import TABLES
-from solvers.core import registry
+from solvers.model.catalogue import Role, with_role
 from tests.support.results import failed, results, row
 
 COLORING = {"problem": "pcwpp", "solver": "greedy-coloring", "guarantee": "4L", "load": 4}
@@ -37,7 +36,7 @@ def test_values_are_in_the_bounds_unit_and_over_the_named_population(table):
 def test_the_figure_shows_the_tables_values(table):
     (chart,) = headline_charts(table)
     with themed():
-        (axes,) = chart.figure(styles_for(table.solver, [])).axes
+        (axes,) = chart.figure(styles_for(table.solver)).axes
     marks = {line.get_marker(): list(line.get_xdata()) for line in axes.lines}
     assert marks == {"o": [1, 2], "|": [1.5], "*": [3.75]}
     assert axes.collections[0].get_segments()[0][0][0] == 4
@@ -81,7 +80,7 @@ def test_later_algorithms_have_their_own_table_and_are_paired_with_the_papers(tm
 
 
 def selections(solver, ratios, **changes):
-    if solver in BASELINES:
+    if solver in with_role(Role.BASELINE):
         changes |= {"guarantee": "", "guarantee_ratio": None}
     return [
         row(instance=f"i{number}", solver=solver, ratio_low=ratio, ratio_high=ratio, **changes)
@@ -124,8 +123,12 @@ def test_the_best_baseline_that_solved_all_instances_follows_its_problem(tmp_pat
     assert shown(results(tmp_path, *rows, better[0], failure)) == second_best
 
 
-def test_the_headline_knows_every_baseline():
-    assert set(BASELINES) == set(registry.BASELINES)
+def test_hybrid_is_labelled_as_ours_and_a_users_solver_of_that_name_is_not_it(tmp_path):
+    table = results(tmp_path, *selections("hybrid", [1.0, 1.1]))
+    later = later_table(table)
+    assert [line[:2] for line in later.rows] == [("medpwpp", "hybrid")]
+    assert "hybrid is ringbench's own" in " ".join(later.note.split())
+    assert later_table(table.assign(own=True)).rows == []
 
 
 def test_several_seeds_count_as_one_instance(tmp_path):

@@ -71,8 +71,10 @@ def test_the_paired_table_pairs_by_instance(tmp_path):
         for instance, count in counts.items():
             rows.append(row(instance=instance, problem="pc", solver=solver, objective=count))
     table = paired_table(results(tmp_path, *rows))
-    columns = ("wins", "ties", "losses", "failed", "quotient")
-    assert cells(table, *columns) == [("2", "1", "0", "0", "0.500")]
+    assert cells(table, "algorithm", "wins", "ties", "losses", "failed", "quotient") == [
+        ("pack-greedy", "2", "1", "0", "0", "0.500"),
+        ("cut-one-link", "0", "1", "2", "0", "2.000"),
+    ]
 
 
 def test_own_solvers_come_first_and_meet_their_best_built_in_rival(tmp_path):
