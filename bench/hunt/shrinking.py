@@ -7,7 +7,7 @@ from bench.hunt.candidate import Candidate
 from bench.hunt.conflicts import conflict_masks, paths_in
 from bench.hunt.goal import HuntGoal, Proven
 from bench.hunt.kernels import MOST_BITS
-from bench.hunt.seeds import FINAL_SEEDS, ONE_SEED, SHRINKING_SEEDS, SeedWatch
+from bench.hunt.seeds import FINAL_SEEDS, ONE_SEED, SEEDS_PER_STEP, SHRINKING_SEEDS, SeedWatch
 from solvers.core.contract import TooLargeError
 
 _UNPROVEN = "timeout: the optimum of the find could not be proven in time"
@@ -57,7 +57,9 @@ def _smallest(
     failures_in_a_row = 0
     while failures_in_a_row < len(options):
         smaller = options[position % len(options)]
-        trial = proven_value(goal, smaller, watch)
+        trial = None
+        if not goal.is_randomised or _may_be_as_bad(goal, smaller, proven, watch):
+            trial = proven_value(goal, smaller, watch)
         if trial is not None and badness(trial.value) >= badness(proven.value):
             candidate = smaller
             proven = trial
@@ -69,14 +71,26 @@ def _smallest(
     return candidate, proven
 
 
-def proven_value(goal: HuntGoal, candidate: Candidate, watch: SeedWatch) -> Proven | None:
+def _may_be_as_bad(goal: HuntGoal, smaller: Candidate, proven: Proven, watch: SeedWatch) -> bool:
+    """Tell whether any of a few seeds reaches the proven mean. Most steps end here, and cheaply."""
+    trial = proven_value(goal, smaller, watch, most_seeds=SEEDS_PER_STEP)
+    if trial is None:
+        return False
+    instance = goal.instance(smaller)
+    values = [goal.value_of(instance, [run], trial.optimum) for run in trial.runs]
+    return max(map(goal.measure.badness, values)) >= goal.measure.badness(proven.value)
+
+
+def proven_value(
+    goal: HuntGoal, candidate: Candidate, watch: SeedWatch, most_seeds: int | None = None
+) -> Proven | None:
     """Return the candidate's true value, or None if it has no call or cannot be solved."""
     watch.restart_limit()
     if not candidate.routes:
         return None
     seeds = SHRINKING_SEEDS if goal.is_randomised else ONE_SEED
     try:
-        return goal.prove(goal.instance(candidate), watch.over(seeds))
+        return goal.prove(goal.instance(candidate), watch.over(seeds[:most_seeds]))
     except TooLargeError:
         return None
 
