@@ -10,6 +10,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from reports.drawing.comparison import compared_scenes
+from reports.drawing.limits import require_drawable
 from reports.drawing.rendering import draw_scene, draw_side_by_side
 from reports.drawing.scene import Scene, scene_of
 from reports.figures.by_column import column_chart
@@ -77,19 +78,19 @@ def _verified_scenes(
     # The verifier belongs to the harness, but depends on none of it.
     verify = import_module("bench.verifier").verify
     require_instance(instance)
+    with located("the instance"):
+        require_drawable(instance)
     if solution is not None:
         require_solution(solution)
         verify(instance, solution)
     if against is None:
-        with located("the instance"):
-            return [scene_of(instance, solution)]
+        return [scene_of(instance, solution)]
 
     if solution is None:
         raise InputError("against: compares two solutions; give the first after the instance")
     require_comparable(solution, against)
     verify(instance, against)
-    with located("the instance"):
-        return compared_scenes(instance, solution, against)
+    return compared_scenes(instance, solution, against)
 
 
 def plot_ratios(

@@ -1,6 +1,7 @@
 """Hand a run to `reports`, and write what comes back: figures, tables and the report."""
 
 import logging
+import time
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
@@ -14,6 +15,7 @@ from bench.export.files import replay_command
 from bench.export.results import own_solvers, results_in_store
 from bench.store import Store, reading
 from bench.store.entries import StoredRun
+from bench.verifier import verify
 from generators.formats.documents import parse_json
 from generators.formats.instance_file import parse_instance
 from generators.formats.solution_file import solution_from
@@ -168,9 +170,12 @@ def _write_tables(tables: Mapping[str, Table], folder: Path) -> None:
 
 
 def _explanation(instance: Instance, solution: Solution, best: Solution) -> list[str]:
-    from bench.explaining.explanation import explain  # Only a report with algorithms needs it.
+    # Only a report with algorithms needs this. A row's status is proven, so it is not checked anew.
+    from bench.explaining.explanation import explain_verified
 
-    return explain(instance, solution, best, time_limit=_SECONDS_PER_EXPLANATION).lines
+    deadline = time.monotonic() + _SECONDS_PER_EXPLANATION
+    value = verify(instance, solution).objective
+    return explain_verified(instance, solution, value, best, deadline).lines
 
 
 def _solution(

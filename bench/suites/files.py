@@ -61,6 +61,7 @@ class Files:
             seed=seed,
             reading=self.reading,
             needs_calls=True,
+            for_file=True,
         )
         instance = imported.instance
         remarks = imported.remarks

@@ -45,4 +45,4 @@ def instances_of(
         parameters = find_family(family).parameters
         for point in instance_set.points():
             seed = seed_from(suite.seed, family, changed(parameters, point), repetition)
-            yield generate_from(family, seed, point, suite.file.parent), seed
+            yield generate_from(family, seed, point, suite.file.parent, for_file=True), seed

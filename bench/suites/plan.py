@@ -24,7 +24,7 @@ from generators.registry import LOCATIONS
 from solvers.core.guarantee import Basis
 from solvers.exact.engines.missing import NO_CBC
 from solvers.model import InputError, Instance, Problem
-from solvers.model.caveats import caveat_line
+from solvers.model.caveats import row_caveats_line
 from solvers.model.errors import located
 
 _LOAD_PROVER = "exact"
@@ -153,7 +153,7 @@ class _Planner:
             repeat=repeat,
             limits=source.table.limits,
             guarantee=adapter.guarantee(source.instance, problem),
-            caveats=caveat_line(source.instance.meta, problem),
+            caveats=row_caveats_line(source.instance, problem),
         )
 
     def _current(self, key: str) -> str:

@@ -104,7 +104,8 @@ class Answer:
     """A route and a colour (or REJECTED) for every call, and any proven bound on the optimum.
 
     `notes` holds counts of what the solver did, such as its restarts. If the solver chooses between
-    methods, `method` names the one that gave this answer.
+    methods, `method` names the one that gave this answer. `cut_links` are the numbers of any links
+    that it removed before it routed the calls.
     """
 
     routing: Routing
@@ -112,6 +113,7 @@ class Answer:
     bound: Bound | None = None
     notes: dict[str, int] = field(default_factory=dict)
     method: str = ""
+    cut_links: Ints | None = None
 
     @classmethod
     def uncolored(cls, routing: Routing, bound: Bound | None = None) -> "Answer":

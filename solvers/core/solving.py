@@ -168,7 +168,16 @@ def solution_of(request: Request, answer: Answer) -> Solution:
         notes=dict(answer.notes),
         method=answer.method,
         bound_source="" if answer.bound is None else answer.bound.source,
+        cut_links=_cut_links(request, answer),
     )
+
+
+def _cut_links(request: Request, answer: Answer) -> tuple[tuple[str, str], ...]:
+    if answer.cut_links is None:
+        return ()
+    network = request.instance.network
+    ends = network.ends[answer.cut_links].tolist()
+    return tuple((network.nodes[a], network.nodes[b]) for a, b in ends)
 
 
 def _whole_if_possible(value: Fraction) -> int | Fraction:

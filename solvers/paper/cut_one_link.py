@@ -51,13 +51,15 @@ def cut_one_link(request: Request) -> Answer:
     log = TreeLog()
     if request.problem is Problem.PC:
         colors = chosen(COLORINGS, request).color(request, tree, log)
-        return Answer(routing, colors, notes=log.notes, method=method(COLORINGS, request, log))
+        used = method(COLORINGS, request, log)
+        return Answer(routing, colors, notes=log.notes, method=used, cut_links=cut_links)
 
     def select(candidates: Ints) -> Ints:
         return chosen(SELECTIONS, request).select(request, tree, candidates, log)
 
     colors = fill_wavelengths(select, np.arange(len(calls)), instance.wavelengths)
-    return Answer(routing, colors, notes=log.notes, method=method(SELECTIONS, request, log))
+    used = method(SELECTIONS, request, log)
+    return Answer(routing, colors, notes=log.notes, method=used, cut_links=cut_links)
 
 
 def _cut_slots(request: Request) -> Ints:

@@ -2,6 +2,7 @@ import json
 
 import pytest
 
+import bench
 from generators import write_instance
 from solvers import Call, Instance, Network, solve
 from solvers.model import Problem
@@ -102,3 +103,12 @@ def test_the_commands_repeat_the_notice_on_faults(cli, write):
     as_json = cli("solve", "i.json", "--problem", "pc", "--json")
     assert notice in as_json.err
     assert notice in cli("verify", "i.json", write("s.json", as_json.out)).out
+
+
+@pytest.mark.usefixtures("no_figures")
+def test_a_runs_rows_repeat_the_notice_on_faults(cli):
+    ring = Network([("a", "b"), ("b", "c"), ("c", "a")])
+    write_instance(Instance(ring, [Call("a", "b")], faults=[("a", "b")]), "i.json")
+    suite = {"problems": ["pc"], "solvers": ["first-fit"], "instances": [{"files": "i.json"}]}
+    frame = bench.run(suite, out="out", jobs=1)
+    assert frame.caveats.iloc[0].startswith("the faults are ignored by pc")

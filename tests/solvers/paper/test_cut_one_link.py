@@ -103,3 +103,17 @@ def test_an_answer_names_its_method_and_needs_no_fallback(direction, strong, mon
     assert solved(instance, "medp", "cut-one-link[fallback=none]").method == selecting
     recovery = generate("recovery", direction=direction)
     assert solved(recovery, "or", "tree-recovery[fallback=none]").method == selecting
+
+
+@pytest.mark.parametrize("cut", ["fixed", "random", "least-loaded"])
+@pytest.mark.parametrize("problem", ["pc", "mwedp"])
+def test_the_solution_lists_the_links_that_were_cut(problem, cut):
+    # Every link has a call between its ends, so only a cut link can stay unused in a colouring.
+    network = generate("random", rings=5, bridges=2).network
+    instance = Instance(network, [Call(*link) for link in network.links])
+    for seed in range(3):
+        coloring = solve(instance, "pc", f"cut-one-link[cut={cut}]", seed=seed)
+        unused = set(map(frozenset, network.links)) - links_used(coloring)
+        solution = solve(instance, problem, f"cut-one-link[cut={cut}]", seed=seed)
+        assert len(solution.cut_links) == 5
+        assert set(map(frozenset, solution.cut_links)) == unused
