@@ -30,6 +30,7 @@ from generators.random.traffic import calls_along
 from solvers.core.contract import REJECTED
 from solvers.model import Instance, Network
 from solvers.model.arrays import Bools, Ints, Ragged, ints
+from solvers.model.catalogue import CATALOGUE
 from solvers.model.legs import Legs
 from solvers.model.routing import Routing
 from solvers.model.solution import PackedCalls
@@ -40,23 +41,12 @@ ROUNDS = 24
 _CHANCE_TO_GIVE_WAY = 0.3  # in each round, for a candidate whose random rival has a better score
 _MOST_CALLS_TO_SELECT = 30  # Beyond that, the optima cost more than a batch saves.
 
-# Shannon's palette follows from the greatest load of all copies. So for the last two solvers a
-# copy may fare otherwise than alone, and a batch only guides the search.
-_BATCHED_SOLVERS = (
-    "greedy-coloring",
-    "greedy-selection",
-    "two-phase",
-    "pack-greedy",
-    "shannon-coloring",
-    "pack-shannon",
-)
-
 
 def suits_batches(goal: HuntGoal, sizes: SizeLimits) -> bool:
     """Return whether a run with this goal and these limits can use batches."""
     name = str(goal.solver.get("name"))
-    name_without_options = name.partition("[")[0]
-    if name_without_options not in _BATCHED_SOLVERS or "guarantee" in goal.solver:
+    entry = CATALOGUE.get(name.partition("[")[0])
+    if entry is None or not entry.suits_batches or "guarantee" in goal.solver:
         return False
     if "worst-ring" in name:
         return False  # That packing lets one copy's load decide the routes in the others.

@@ -68,7 +68,7 @@ def caveat_remark(results: pd.DataFrame) -> str:
     example = rows.iloc[0]
     return (
         f"Caveats: the column caveats says for {rows.instance.nunique()} of "
-        f"{results.instance.nunique()} instances how they differ from the real network. "
+        f"{results.instance.nunique()} instances why the answer may not hold for the real network. "
         f"In {example.problem} on {example.instance}, {example.caveats}."
     )
 

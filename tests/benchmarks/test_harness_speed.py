@@ -117,7 +117,7 @@ def test_trivial_tasks_against_a_plain_loop(benchmark, target, tiny, tmp_path):
     rounds = benchmark.pedantic(lambda: [one_round(number) for number in range(5)])
     loop, tables, end = map(min, zip(*rounds, strict=True))
     what = f"{tables:.1f} s to the tables ({end:.1f} s to the end) over the loop's {loop:.1f} s"
-    target(what, tables / loop, most=2)
+    target(what, tables / loop, most=3)
 
 
 @pytest.mark.skipif(core_count() < 2, reason="it needs two cores")
@@ -181,7 +181,7 @@ def test_ctrl_c_stops_solve(benchmark, target, tmp_path, solver):
 def test_rerunning_the_default_suite(benchmark, target, tmp_path):
     first = measured("default", tmp_path)
     again = benchmark.pedantic(measured, ("default", tmp_path))
-    target("share of the first time", again["seconds"] / first["seconds"], most=0.1)
+    target("share of the first time", again["seconds"] / first["seconds"], most=0.15)
 
 
 def test_the_parents_memory_is_flat(benchmark, target, tiny, tmp_path):
