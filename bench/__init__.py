@@ -11,6 +11,8 @@ if TYPE_CHECKING:
     from bench.library import run
     from bench.loading import instance_of, load, solution_of
 
+__version__ = "0.4.0"  # pyproject.toml reads it from here.
+
 __all__ = ["explain", "instance_of", "load", "run", "solution_of"]
 
 _MODULES = {

@@ -156,7 +156,7 @@ class FileFamily(OwnFamily):
         file_name, _, name = reference.rpartition(":")
         if not file_name.endswith(".py") or not name:
             raise InputError(f"{shown(reference)} names no function; write FILE.py:FUNCTION")
-        self._file = (folder / file_name).resolve()
+        self.file = (folder / file_name).resolve()
         self._neighbours: dict[str, ModuleType] = {}
         full_name = f"{Path(os.path.normpath(file_name)).as_posix()}:{name}"
         with located(full_name):
@@ -165,16 +165,16 @@ class FileFamily(OwnFamily):
 
     def _load(self, name: str) -> Callable[..., object]:
         try:
-            source = self._file.read_bytes()
+            source = self.file.read_bytes()
         except OSError as error:
             raise InputError(
-                f"cannot be read ({error.strerror}); looked for {self._file}"
+                f"cannot be read ({error.strerror}); looked for {self.file}"
             ) from None
-        module = ModuleType(f"_own_family_{self._file.stem}")
-        module.__file__ = str(self._file)
+        module = ModuleType(f"_own_family_{self.file.stem}")
+        module.__file__ = str(self.file)
         sys.modules[module.__name__] = module  # a dataclass looks its module up there
         with self._running("while it was imported"):
-            exec(compile(source, self._file, "exec", dont_inherit=True), vars(module))
+            exec(compile(source, self.file, "exec", dont_inherit=True), vars(module))
 
         function = getattr(module, name, None)
         if not callable(function):
@@ -190,8 +190,8 @@ class FileFamily(OwnFamily):
 
     def _place_of(self, error: BaseException) -> str:
         frames = traceback.extract_tb(error.__traceback__)
-        lines = [frame.lineno for frame in frames if frame.filename == str(self._file)]
-        return f" ({self._file.name}, line {lines[-1]})" if lines else ""
+        lines = [frame.lineno for frame in frames if frame.filename == str(self.file)]
+        return f" ({self.file.name}, line {lines[-1]})" if lines else ""
 
     @contextmanager
     def _beside_its_file(self) -> Iterator[None]:
@@ -199,7 +199,7 @@ class FileFamily(OwnFamily):
 
         Otherwise two generators in different folders would share one `helpers.py`.
         """
-        folder = self._file.parent
+        folder = self.file.parent
         loaded_before = set(sys.modules)
         sys.modules.update(self._neighbours)
         sys.path.append(str(folder))  # last, so that a neighbour called solvers.py hides nothing

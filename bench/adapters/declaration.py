@@ -13,6 +13,9 @@ It also has exactly one of these keys:
     command       lists the words of a command. Those that are the user's files are in `files` too.
     pickle        stands for a function that was given as an object; see sent_function.py.
 
+A `function` and a `command` also have `written`: their words with the paths as the user gave them.
+Those stay the same when the project is moved.
+
 A solver with options has their values under `options`, and its name shows them too.
 """
 
@@ -131,9 +134,11 @@ def own_spec(table: Mapping[str, Any], folder: Path) -> dict[str, Any]:
     spec = _claims(fields)
     if "function" in fields:
         spec["function"] = _function(text_at(fields, "function"), folder)
+        spec["written"] = [Path(text_at(fields, "function")).as_posix()]
     elif "command" in fields:
         with located("command"):
             spec["command"], spec["files"] = _command(fields["command"], folder)
+            spec["written"] = _words(fields["command"])
     else:
         spec["entry_point"] = _entry_point(text_at(fields, "entry_point"))
     return spec

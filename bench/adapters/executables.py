@@ -37,7 +37,9 @@ class Executable(OwnSolver):
         files = [Path(word) for word in words if os.path.isabs(word) and os.path.isfile(word)]
         files += own_files(self.spec)
         contents = [file_digest(file) for file in files]
-        return digest(words, contents, os.environ.get("PYTHONPATH"))
+        # The user's files count by their paths as written, so that the project can be moved.
+        fixed_words = [word for word in words if word not in self.spec["files"]]
+        return digest(self.spec["written"], fixed_words, contents, os.environ.get("PYTHONPATH"))
 
     def _check_options(self, keys: Collection[str]) -> None:
         for key in keys:

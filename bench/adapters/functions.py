@@ -120,7 +120,8 @@ class FileFunction(_FunctionSolver):
         """Cover the file, the files beside it that it imports, and the built-in solvers."""
         contents = [file_digest(file) for file in own_files(self.spec)]
         # The file's path counts too, since an equal file elsewhere has other files beside it.
-        return digest(self.spec["function"], contents, _built_in_digest())
+        # It counts as it was written, so that the project can be moved.
+        return digest(self.spec["written"], contents, _built_in_digest())
 
     def _signature(self) -> inspect.Signature | None:
         file, _, name = self.spec["function"].rpartition(":")

@@ -18,6 +18,7 @@ from typing import NamedTuple
 from bench.adapters.hook import sitecustomize
 from bench.core.compression import pack, unpack
 from bench.core.fingerprint import LIBRARIES, file_digest
+from bench.core.moving import Move
 
 # A function's fingerprint covers these packages already.
 _COVERED = {"solvers", *LIBRARIES}
@@ -96,17 +97,18 @@ class ImportWatch:
         self._packed = None
 
 
-def are_unchanged(packed: bytes) -> bool:
+def are_unchanged(packed: bytes, move: Move | None = None) -> bool:
     """Tell whether a solver would import the same code today as when `packed` was stored.
 
     Each module is looked for in two places: where it was, and where Python would find it today.
-    One of them must have a file, and each that has one must have the old content.
+    One of them must have a file, and each that has one must have the old content. After a
+    `move`, a module that came along is looked for in its new place and not in its old one.
     """
     if not packed:
         return False  # The task was killed before it could report its imports.
     importlib.invalidate_caches()
     for location, (module, old_digest) in json.loads(unpack(packed)).items():
-        old_path = Path(location)
+        old_path = move.followed(location) if move else Path(location)
         files = {_file_or_archive(old_path), _found_today(module, old_path)}
         digests = {file_digest(file) for file in files if file is not None}
         if digests != {old_digest}:

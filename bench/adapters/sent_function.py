@@ -98,8 +98,9 @@ def runnable_spec(spec: dict[str, Any], stored_file: Callable[[str], bytes]) -> 
 
 
 def stands_for_the_same(one: Mapping[str, Any], other: Mapping[str, Any]) -> bool:
-    """Tell whether two specs are of one solver. Two pickles of one function may differ."""
-    return {**one, "pickle": None} == {**other, "pickle": None}
+    """Tell whether two specs are of one solver, however it was pickled or its path was written."""
+    ignored = {"pickle": None, "written": None}
+    return {**one, **ignored} == {**other, **ignored}
 
 
 class _FunctionInThisProcess(_GivenFunction):

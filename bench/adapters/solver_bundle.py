@@ -1,6 +1,6 @@
 """The files of the user's own solvers, packed for machines that do not have them."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
 from typing import Any, Self
@@ -30,27 +30,41 @@ class SolverBundle:
 
     def moved(self, spec: Mapping[str, Any], folder: Path) -> dict[str, Any]:
         """Return a copy of `spec` that names the files where `unpack` has put them."""
-        moved = dict(spec)
-        if "function" in spec:
-            moved["function"] = _under(folder, spec["function"])
-        if "command" in spec:
-            moved["command"] = [
-                _under(folder, word) if word in self.files else word for word in spec["command"]
-            ]
-        return moved
+        return with_files_at(spec, lambda path: _under(folder, path))
+
+
+def with_files_at(spec: Mapping[str, Any], place_of: Callable[[str], str]) -> dict[str, Any]:
+    """Return a copy of `spec` in which each of the user's files has the path `place_of(path)`."""
+    places = {path: place_of(path) for path in named_files(spec)}
+    moved = dict(spec)
+    if "function" in spec:
+        path, _, name = spec["function"].rpartition(":")
+        moved["function"] = f"{places[path]}:{name}"
+    if "command" in spec:
+        moved["command"] = [places.get(word, word) for word in spec["command"]]
+        moved["files"] = list(places.values())
+    return moved
+
+
+def named_files(spec: Mapping[str, Any]) -> list[str]:
+    """Return the absolute paths of the user's files that `spec` names."""
+    if "function" in spec:
+        path, _, _ = spec["function"].rpartition(":")
+        return [path]
+    return list(spec.get("files", []))
 
 
 def own_files(spec: Mapping[str, Any]) -> Iterator[Path]:
     """Yield the user's files that `spec` names, and the files beside them that they import."""
-    if "function" in spec:
-        path, _, _ = spec["function"].rpartition(":")
-        paths = [path]
-    else:
-        paths = spec.get("files", [])
-    for file in map(Path, paths):
-        yield file
-        if file.suffix == ".py":
-            yield from local_files(file)
+    for path in named_files(spec):
+        yield from with_imported_files(Path(path))
+
+
+def with_imported_files(file: Path) -> list[Path]:
+    """Return a file, and if it is Python, the files beside it that it imports."""
+    if file.suffix == ".py":
+        return [file, *local_files(file)]
+    return [file]
 
 
 def _under(folder: Path, absolute_path: str) -> str:

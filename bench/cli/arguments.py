@@ -4,6 +4,8 @@ import argparse
 import math
 from argparse import ArgumentParser
 
+from bench import __version__
+
 _DIRECTIONS = ("undirected", "bidirected")  # as in the model, which is too slow to import here
 _MOST_JOBS = 100_000
 
@@ -17,6 +19,7 @@ def parser() -> ArgumentParser:
         epilog="The exit code is 0 if all is fine, 1 if a check has failed, and 2 for bad input.",
         allow_abbrev=False,
     )
+    top.add_argument("--version", action="version", version=f"ringbench {__version__}")
     commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     def command(name: str, summary: str) -> ArgumentParser:

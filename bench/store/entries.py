@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 from bench.core.features import Features
-from bench.core.tasks import Limits, Result
+from bench.core.moving import Move
+from bench.core.tasks import CERTIFIER, Limits, Result
 from solvers.core.guarantee import Guarantee
 from solvers.model import Problem
 
@@ -19,6 +20,23 @@ class StoredRun:
     finished: str | None
     suite: dict[str, Any]
     provenance: dict[str, Any]
+
+    # Releases before 0.4 recorded none of the following, which are then empty.
+
+    @property
+    def suite_folder(self) -> str:
+        """The absolute path of the folder to which the suite's paths were relative."""
+        return str(self.provenance.get("project", {}).get("folder", ""))
+
+    @property
+    def suite_text(self) -> str:
+        """The text of the suite's file."""
+        return str(self.provenance.get("project", {}).get("text", ""))
+
+    @property
+    def code_digests(self) -> dict[str, str]:
+        """The digest of each file of the user's solvers and generators, by its absolute path."""
+        return dict(self.provenance.get("project", {}).get("digests", {}))
 
 
 @dataclass(frozen=True)
@@ -72,6 +90,30 @@ class StoredTask:
     def is_exact(self) -> bool:
         """Whether the solver is one that supplies optima, and not one that is measured by them."""
         return self.proves and self.guarantee is None
+
+    @property
+    def added_as(self) -> str:
+        """The name under which `add` brought the result, or "" if the run computed it."""
+        return str(self.spec.get("added", ""))
+
+    @property
+    def is_certificate(self) -> bool:
+        """Whether the result is a checked bound, with its certificate in place of a solution."""
+        return self.solver == CERTIFIER or (bool(self.added_as) and self.proves)
+
+
+class StoredCode(NamedTuple):
+    """Which code of the user's gave a result, beyond what the result's key covers.
+
+    Attributes:
+        imports: What the solver imported. It is empty if the result does not say.
+        suite_folder: The folder to which the suite's paths were relative, or "" if it is unknown.
+        move: What has become of the run folder since.
+    """
+
+    imports: bytes
+    suite_folder: str
+    move: Move
 
 
 @dataclass(frozen=True)

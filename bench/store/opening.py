@@ -39,16 +39,16 @@ def reading(folder: Path) -> Iterator[Store]:
         # All queries share one transaction, so they all see the same state of the store.
         connection.execute("BEGIN")
         version = _version(connection, file)
-        if version == _NO_TABLES_YET or not Store(connection).runs():
+        if version == _NO_TABLES_YET or not Store(connection, folder).runs():
             raise InputError(f"{folder}: holds no run yet; start one with `run --out {folder}`")
         if version == schema.VERSION:
-            yield Store(connection)
+            yield Store(connection, folder)
             return
         # Reading must change nothing, so an older store is migrated in a temporary copy.
         with closing(_connection(_TEMPORARY_DATABASE)) as copy:
             connection.backup(copy)
             migrate(copy, version)
-            yield Store(copy)
+            yield Store(copy, folder)
 
 
 @contextmanager
@@ -70,7 +70,7 @@ def writing(folder: Path) -> Iterator[Store]:
             try:
                 with _connected(file, "rwc") as connection:
                     _make_current(connection, file)
-                    store = Store(connection)
+                    store = Store(connection, folder)
                     try:
                         yield store
                     finally:

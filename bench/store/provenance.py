@@ -8,10 +8,11 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+from bench import __version__
 from bench.core.fingerprint import PROJECT_ROOT
 from bench.core.system import core_count, machine_megabytes
 
-_PACKAGES = ("ringbench", "numpy", "numba", "scipy", "networkx", "ortools", "pulp", "topohub")
+_PACKAGES = ("numpy", "numba", "scipy", "networkx", "ortools", "pulp", "topohub")
 
 
 def provenance(jobs: int, scheduler: str | None) -> dict[str, Any]:
@@ -26,7 +27,8 @@ def provenance(jobs: int, scheduler: str | None) -> dict[str, Any]:
 
 
 def _versions() -> dict[str, str]:
-    versions = {"python": platform.python_version()}
+    # An editable install keeps the version of the day it was made, so ours is not asked of pip.
+    versions = {"python": platform.python_version(), "ringbench": __version__}
     for package in _PACKAGES:
         with suppress(metadata.PackageNotFoundError):
             versions[package] = metadata.version(package)

@@ -12,12 +12,21 @@ import tempfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import UTC, datetime
+from pathlib import Path
 from typing import Any
 
+from bench.core.moving import Move
 from bench.core.tasks import CERTIFIER, CRASH, ERROR, REFUSED, Result, Task
 from bench.store import schema
 from bench.store.again import named_solvers, set_results_aside
-from bench.store.entries import Planned, StoredInstance, StoredRun, StoredTask, TaskResult
+from bench.store.entries import (
+    Planned,
+    StoredCode,
+    StoredInstance,
+    StoredRun,
+    StoredTask,
+    TaskResult,
+)
 from solvers.model import InputError
 
 _TASKS_PER_PAGE = 256
@@ -42,8 +51,10 @@ class Store:
     not under a plan, so all plans with that task share it.
     """
 
-    def __init__(self, connection: sqlite3.Connection) -> None:
+    def __init__(self, connection: sqlite3.Connection, folder: Path) -> None:
         self._connection = connection
+        self._folder = folder.resolve()
+        self._runs_by_number: dict[int, StoredRun] = {}
 
     def begin_run(
         self,
@@ -60,6 +71,9 @@ class Store:
         `again` names the solvers whose stored results the run must not reuse. If it is empty, the
         run reuses no solver's results.
         """
+        # A report shows the suite as it is stored, so this machine's paths go with the provenance.
+        suite = dict(suite)
+        places = {"folder": str(self._folder), "project": suite.pop("project", {})}
         solvers_again = named_solvers(again, suite) if again else set()
         with tempfile.TemporaryFile() as spool:
             for planned in plan:
@@ -73,7 +87,7 @@ class Store:
             with self._transaction():
                 row = {
                     "suite": json.dumps(suite, default=str),
-                    "provenance": json.dumps(provenance),
+                    "provenance": json.dumps({**provenance, **places}),
                     "started": _now(),
                 }
                 run = self._insert("runs", row)
@@ -187,16 +201,21 @@ class Store:
         rows = self._connection.execute(query, (run, instance, CERTIFIER))
         return {row["problem"]: row["solution"] for row in rows}
 
-    def imports(self, key: str) -> bytes | None:
-        """Return the `imports` of the result with this key, or None if there is no such result.
-
-        They are empty if the result has none.
-        """
-        query = "SELECT file FROM results LEFT JOIN files ON digest = imports WHERE key = ?"
+    def imports(self, key: str) -> StoredCode | None:
+        """Return what the result with this key imported and where, or None if there is none."""
+        query = """SELECT file, computed_in FROM results LEFT JOIN files ON digest = imports
+            WHERE key = ?"""
         row = self._connection.execute(query, (key,)).fetchone()
         if row is None:
             return None
-        return bytes(row["file"] or b"")
+        if row["computed_in"] not in self._runs_by_number:
+            self._runs_by_number = {run.number: run for run in self.runs()}
+        run = self._runs_by_number[row["computed_in"]]
+        return StoredCode(bytes(row["file"] or b""), run.suite_folder, self.move(run))
+
+    def move(self, run: StoredRun) -> Move:
+        """Return where the folder was during this run, and where it is now."""
+        return Move(run.provenance.get("folder"), self._folder)
 
     def done(self, run: int, instance: str) -> list[TaskResult]:
         """Return the tasks of one instance that have a result, each with that result."""

@@ -10,11 +10,12 @@ from pathlib import Path
 
 from bench.adapters.adapter import BuiltIn, SolverAdapter, find_adapter
 from bench.adapters.imports import are_unchanged
+from bench.adapters.solver_bundle import named_files
 from bench.core.compression import pack
 from bench.core.features import features_of
 from bench.core.fingerprint import PROJECT_ROOT, code_digest, digest
 from bench.core.populations import OWN_FILE, population_of
-from bench.store.entries import Planned, StoredInstance, StoredTask
+from bench.store.entries import Planned, StoredCode, StoredInstance, StoredTask
 from bench.suites.file_names import InstancesFromFiles, content_digest
 from bench.suites.instance_sets import InstanceSet
 from bench.suites.instances import instances_of, seed_from
@@ -32,8 +33,8 @@ _LOAD_PROVER = "exact"
 _OWN_SEED_LIMIT = 2**31
 _VERIFYING_MODULES = ["bench.verifier", "generators.formats.instance_file"]
 
-# Gives the `imports` of the result with some key, which may be empty, or None if it has no result.
-StoredImports = Callable[[str], bytes | None]
+# Says which code gave the result with some key, or gives None if there is no such result.
+StoredImports = Callable[[str], StoredCode | None]
 
 _log = logging.getLogger(__name__)
 
@@ -44,7 +45,7 @@ def plan(suite: Suite, stored_imports: StoredImports) -> Iterator[Planned]:
     A suite that cannot run may raise InputError late, so finish planning before keeping anything.
     """
     remarks: list[str] = []
-    planner = _Planner(stored_imports, remarks)
+    planner = _Planner(stored_imports, suite.folder, remarks)
     with located(suite.file.name):
         for repetition, instance_set in _in_turns(suite):
             with located(instance_set.place):
@@ -75,7 +76,8 @@ class _Source:
 
 
 class _Planner:
-    def __init__(self, stored_imports: StoredImports, remarks: list[str]) -> None:
+    def __init__(self, stored_imports: StoredImports, folder: Path, remarks: list[str]) -> None:
+        self._folder = folder
         self._stored_imports = stored_imports
         self._remarks = remarks
         self._are_unchanged = cache(are_unchanged)
@@ -141,7 +143,7 @@ class _Planner:
         code = (self._fingerprint(adapter), self._verifier)
         key = digest(source.content, problem, code, seed, vars(source.table.limits))
         if not isinstance(adapter, BuiltIn):
-            key = self._current(key)
+            key = self._current(key, adapter)
         return StoredTask(
             key=key,
             problem=problem,
@@ -156,17 +158,31 @@ class _Planner:
             caveats=row_caveats_line(source.instance, problem),
         )
 
-    def _current(self, key: str) -> str:
+    def _current(self, key: str, adapter: SolverAdapter) -> str:
         """Return the first of key, digest(key) and so on that has no outdated result.
 
         What a user's solver imports is known only once it has run, so the key cannot cover that.
         An outdated result keeps its key, since an earlier run still refers to it.
         """
         while True:
-            imports = self._stored_imports(key)
-            if imports is None or self._are_unchanged(imports):
+            code = self._stored_imports(key)
+            if code is None:
+                return key
+            if self._is_same_project(code, adapter) and self._are_unchanged(code.imports, code.move):
                 return key
             key = digest(key)
+
+    def _is_same_project(self, code: StoredCode, adapter: SolverAdapter) -> bool:
+        """Tell whether the solver's paths, as the suite writes them, still mean the same files.
+
+        They do if the suite has stayed in its folder, or has moved together with the run folder.
+        An equal solver in another project may have other data beside it.
+        """
+        if not named_files(adapter.spec):
+            return True
+        if not code.suite_folder:
+            return False
+        return self._folder in (Path(code.suite_folder), code.move.along(code.suite_folder))
 
     def _fingerprint(self, adapter: SolverAdapter) -> str:
         if adapter.label not in self._fingerprints:

@@ -5,13 +5,15 @@ import re
 import tomllib
 import unicodedata
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from bench.adapters.adapter import SolverAdapter
 from bench.adapters.sent_function import stands_for_the_same
+from bench.adapters.solver_bundle import named_files, with_imported_files
+from bench.core.fingerprint import file_digest
 from bench.suites.file_names import folder_prefixes
 from bench.suites.instance_sets import INHERITED, MOST_TASKS, InstanceSet, read_instance_sets
 from generators.formats.documents import check_format, fields_of, list_at, text_at, too_deep
@@ -47,6 +49,12 @@ class Suite:
     tables: list[str]
     figures: list[str]
     instance_sets: list[InstanceSet]
+    text: str = ""  # of its file; a dictionary has none
+
+    @property
+    def folder(self) -> Path:
+        """The folder to which the suite's paths are relative."""
+        return self.file.parent.resolve()
 
     @property
     def adapters(self) -> list[SolverAdapter]:
@@ -71,7 +79,24 @@ class Suite:
             "tables": self.tables,
             "figures": self.figures,
             "instances": list(map(_resolved, self.instance_sets)),
+            "project": {
+                "folder": str(self.folder),
+                "text": self.text,
+                "digests": {str(file): file_digest(file) for file in self._own_code()},
+            },
         }
+
+    def _own_code(self) -> list[Path]:
+        """Return the files of the user's solvers and generators."""
+        files = []
+        for instance_set in self.instance_sets:
+            if isinstance(instance_set.own_family, FileFamily):
+                files += with_imported_files(instance_set.own_family.file)
+        # The points of a grid of options share their files, which are read only once.
+        named = [path for adapter in self.adapters for path in named_files(adapter.spec)]
+        for path in dict.fromkeys(named):
+            files += with_imported_files(Path(path))
+        return list(dict.fromkeys(files))
 
 
 def _resolved(instance_set: InstanceSet) -> dict[str, Any]:
@@ -102,7 +127,8 @@ def read_suite(name_or_file: str) -> Suite:
                 f"is neither a file nor a built-in suite; name a TOML file or one of "
                 f"{listed(list(built_in_suites()))}"
             )
-        return _suite(read_toml(file), file)
+        text = read_text(file)
+        return replace(_suite(_parse_toml(text), file), text=text)
 
 
 def suite_from(given: object) -> Suite:
@@ -134,7 +160,10 @@ def _as_in_a_file(value: object) -> Any:
 
 def read_toml(file: Path) -> dict[str, Any]:
     """Read a TOML file in any encoding that `read_text` takes."""
-    text = read_text(file)
+    return _parse_toml(read_text(file))
+
+
+def _parse_toml(text: str) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
