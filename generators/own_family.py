@@ -167,9 +167,7 @@ class FileFamily(OwnFamily):
         try:
             source = self.file.read_bytes()
         except OSError as error:
-            raise InputError(
-                f"cannot be read ({error.strerror}); looked for {self.file}"
-            ) from None
+            raise InputError(f"cannot be read ({error.strerror}); looked for {self.file}") from None
         module = ModuleType(f"_own_family_{self.file.stem}")
         module.__file__ = str(self.file)
         sys.modules[module.__name__] = module  # a dataclass looks its module up there

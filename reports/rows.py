@@ -74,6 +74,7 @@ class Row:
     caveats: str
     cpu_seconds: float | None
     late_seconds: float | None
+    added: str = ""
 
 
 COLUMNS = {column.name: column.type for column in fields(Row)}

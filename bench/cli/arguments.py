@@ -35,7 +35,7 @@ def parser() -> ArgumentParser:
     _compare(command("compare", "list what got worse from one run to another, as Markdown"))
     _hunt(command("hunt", "search for the instance on which a solver does worst"))
     _replay(command("replay", "solve one row of a run again, and judge it"))
-    _referee(command("referee", "write a folder in which anyone can check the ratio of one row"))
+    _referee(command("referee", "write a folder in which anyone can check a run, or one row"))
     command("list", "explain the problems, solvers, families, suites and formats")
     return top
 
@@ -235,26 +235,28 @@ def _replay(command: ArgumentParser) -> None:
 
 
 def _referee(command: ArgumentParser) -> None:
-    _add_row(command)
+    command.usage = "%(prog)s DIR [INSTANCE PROBLEM SOLVER] -o FOLDER [options]"
+    _add_row(command, is_optional=True)
     command.add_argument(
         "--time-limit",
         type=_positive,
-        default=60.0,
         metavar="SECONDS",
-        help="how long to search for a certificate, if the run has none for the optimum "
-        "(default: 60)",
+        help="how long to search for each certificate that the run lacks "
+        "(default: 60 for one row, and no search for a whole run)",
     )
     command.add_argument(
         "-o", "--output", required=True, metavar="FOLDER", help="the new folder to write"
     )
 
 
-def _add_row(command: ArgumentParser) -> None:
+def _add_row(command: ArgumentParser, is_optional: bool = False) -> None:
     command.add_argument("folder", metavar="DIR", help="a run folder")
     for column in ("instance", "problem", "solver"):
-        command.add_argument(
+        argument = command.add_argument(
             column, metavar=column.upper(), help=f"the row's {column}, as in results.csv"
         )
+        # With nargs="?", Python 3.11 would refuse a row that is named after a flag.
+        argument.required = not is_optional
     command.add_argument(
         "--repeat",
         type=_seed,

@@ -21,6 +21,7 @@ def find_instance(store: Store, run: int, name: str) -> StoredInstance:
 
 def find_task(done: Sequence[TaskResult], problem: Problem, solver: str, repeat: int) -> StoredTask:
     """Return one of an instance's finished tasks, or raise InputError."""
+    done = [(task, result) for task, result in done if not task.added_as]
     by_solver = {
         task.solver: task for task, _ in done if task.problem is problem and task.repeat == repeat
     }

@@ -3,15 +3,18 @@
 import os
 import re
 import shlex
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from bench.core.compression import unpack
 from bench.core.fingerprint import digest
 from bench.judging.verdicts import judge
 from bench.store import Store
+from bench.store.entries import StoredInstance, TaskResult
 from generators.formats.text import replacing
 from reports.rows import Row, write_rows
+from solvers.model.weights import plain_number
 
 RESULTS_FILE = "results.csv"
 
@@ -26,7 +29,29 @@ _MOST_STEM_BYTES = 200  # File systems allow 255, and a digest and suffixes may 
 def judged_rows(store: Store, run: int) -> Iterator[Row]:
     """Yield the rows of one run, an instance at a time."""
     for instance in store.instances(run):
-        yield from judge(instance, store.done(run, instance.name))
+        yield from rows_of_instance(instance, store.done(run, instance.name))
+
+
+def rows_of_instance(instance: StoredInstance, done: Sequence[TaskResult]) -> Iterator[Row]:
+    """Yield the judged rows of one instance. Each names what was added and narrows its ratio."""
+    added = [(task, result) for task, result in done if task.added_as]
+    for row in judge(instance, done):
+        yield replace(row, added=_additions_in_use(row, added)) if added else row
+
+
+def _additions_in_use(row: Row, added: Sequence[TaskResult]) -> str:
+    """Name the added solution and certificate that give an end of the row's optimum."""
+    phrases = []
+    for task, result in added:
+        value = result.bound if task.is_certificate else result.objective
+        if task.problem != row.problem or value is None:
+            continue
+        # A maximum lies above every solution and below every bound, and a minimum the other way.
+        is_upper_end = task.is_certificate == task.problem.maximises
+        if plain_number(value) == (row.optimum_high if is_upper_end else row.optimum_low):
+            kind = "certificate" if task.is_certificate else "solution"
+            phrases.append(f"{kind} from {task.added_as}")
+    return "; ".join(phrases)
 
 
 def instance_path(folder: Path, name: str) -> Path:

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
-from bench.core.tasks import CERTIFIER
 from bench.judging.measures import quotient
 from bench.verifier import same_number
 from reports.rows import CERTIFIED, OPEN, PROVEN
@@ -57,6 +56,7 @@ class Evidence:
         relevant.sort(key=_naming_order)
         results = {_attempt(task): result for task, result in relevant}
         proving = {_attempt(task) for task, _ in relevant if task.proves}
+        self._certificates = {_attempt(task) for task, _ in relevant if task.is_certificate}
 
         self._objectives: dict[Attempt, Fraction] = {}
         for attempt, result in results.items():
@@ -96,10 +96,15 @@ class Evidence:
         """Return how sure the optimum is: `certified`, `proven` by a solver only, or `open`."""
         if not optimum.is_point:
             return OPEN
-        certified_bound = self._bounds.get((CERTIFIER, 0))
-        if certified_bound == optimum.low:
+        certified_bounds = [self._bounds.get(attempt) for attempt in self._certificates]
+        if optimum.low in certified_bounds:
             return CERTIFIED
         return PROVEN
+
+    def trusted_bounds(self) -> dict[Attempt, Fraction]:
+        """Return the bounds that count on a solver's word, without a certificate."""
+        bounds = self._bounds.items()
+        return {attempt: bound for attempt, bound in bounds if attempt not in self._certificates}
 
     def source(self, without: Collection[str]) -> str:
         """Return the source of the bound that `optimum(without)` uses."""
@@ -149,7 +154,7 @@ class Evidence:
     def _refutation_of(self, bound: Fraction) -> str | None:
         """Return why a claimed bound is false, if a solution or the known optimum beats it."""
         for (solver, _), objective in self._objectives.items():
-            if _beats(self.problem, objective, bound):
+            if self.problem.prefers(objective, bound):
                 return (
                     f"disagreement: it claims the bound {number_text(bound)}, "
                     f"but {solver} has a verified solution of {number_text(objective)}"
@@ -162,9 +167,9 @@ def _attempt(task: StoredTask) -> Attempt:
 
 
 def _naming_order(done: TaskResult) -> tuple[bool, bool]:
-    """Sort exact solvers first and the certifier last. Of equal bounds, a row names the first."""
+    """Sort exact solvers first and certificates last. Of equal bounds, a row names the first."""
     task, _ = done
-    return task.solver == CERTIFIER, not task.is_exact
+    return task.is_certificate, not task.is_exact
 
 
 def known_contradiction(
@@ -178,9 +183,9 @@ def known_contradiction(
     if known is None:
         return None
     ending = f"contradicts the known optimum {number_text(known)}"
-    if value is not None and _beats(problem, value, known) and not same_number(value, known):
+    if value is not None and problem.prefers(value, known) and not same_number(value, known):
         return f"disagreement: its solution of {number_text(value)} {ending}"
-    if bound is not None and _beats(problem, known, bound) and not same_number(bound, known):
+    if bound is not None and problem.prefers(known, bound) and not same_number(bound, known):
         return f"disagreement: its bound of {number_text(bound)} {ending}"
     return None
 
@@ -189,14 +194,9 @@ def certificate_contradiction(
     problem: Problem, known: Fraction | None, value: Fraction, proven: Fraction
 ) -> str | None:
     """Return how a verified value or the known optimum beats a certificate's bound, if one does."""
-    if _beats(problem, value, proven):
+    if problem.prefers(value, proven):
         return (
             f"contradiction: it passes the checker with the bound {number_text(proven)}, but a "
             f"verified solution has {number_text(value)}; this is a fault of ringbench"
         )
     return known_contradiction(problem, known, value=None, bound=proven)
-
-
-def _beats(problem: Problem, a: Fraction, b: Fraction) -> bool:
-    """Say whether `a` is a better objective value than `b`."""
-    return a > b if problem.maximises else a < b

@@ -1,5 +1,6 @@
 """What the store keeps about the plan of a run."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -126,3 +127,18 @@ class Planned:
 
 
 TaskResult = tuple[StoredTask, Result]
+
+
+def strongest_certificates(done: Sequence[TaskResult]) -> dict[Problem, TaskResult]:
+    """Return the certificate with the tightest bound for each problem. Of equal ones, the first."""
+    strongest: dict[Problem, TaskResult] = {}
+    bounds: dict[Problem, Fraction] = {}
+    for task, result in done:
+        if not task.is_certificate or result.bound is None:
+            continue
+        problem = task.problem
+        # A bound is tighter if it rules out a solution with the value of the other.
+        if problem not in bounds or problem.prefers(bounds[problem], result.bound):
+            strongest[problem] = (task, result)
+            bounds[problem] = result.bound
+    return strongest

@@ -16,8 +16,8 @@ from pathlib import Path
 from typing import Any
 
 from bench.core.moving import Move
-from bench.core.tasks import CERTIFIER, CRASH, ERROR, REFUSED, Result, Task
-from bench.store import schema
+from bench.core.tasks import CRASH, ERROR, REFUSED, Result, Task
+from bench.store import additions, schema
 from bench.store.again import named_solvers, set_results_aside
 from bench.store.entries import (
     Planned,
@@ -26,10 +26,13 @@ from bench.store.entries import (
     StoredRun,
     StoredTask,
     TaskResult,
+    strongest_certificates,
 )
 from solvers.model import InputError
 
 _TASKS_PER_PAGE = 256
+_RESULT_COLUMNS = """status, objective, bound, load, seconds, message, notes, cpu_seconds,
+    preemptions, pace, method, bound_source, peak_mb, output, progress, solver_cpu_seconds"""
 
 # A task that is planned twice gets a row if either asks for one. SQLite before 3.35 needs to be
 # told the columns of the conflict.
@@ -194,12 +197,14 @@ class Store:
             WHERE run = ? AND instance = ? AND problem = ? AND solver = ? AND repeat = ?"""
         return bytes(self._value(query, run, instance, problem, solver, repeat))
 
+    def result_file(self, key: str) -> bytes:
+        """Return the solution or the certificate of the result with this key, compressed."""
+        return bytes(self._value("SELECT solution FROM results WHERE key = ?", key))
+
     def certificates(self, run: int, instance: str) -> dict[str, bytes]:
-        """Return an instance's compressed certificates, by problem."""
-        query = """SELECT problem, solution FROM tasks JOIN results USING (key)
-            WHERE run = ? AND instance = ? AND solver = ? AND solution IS NOT NULL"""
-        rows = self._connection.execute(query, (run, instance, CERTIFIER))
-        return {row["problem"]: row["solution"] for row in rows}
+        """Return an instance's strongest certificate for each problem, compressed."""
+        strongest = strongest_certificates(self.done(run, instance))
+        return {task.problem.value: self.result_file(task.key) for task, _ in strongest.values()}
 
     def imports(self, key: str) -> StoredCode | None:
         """Return what the result with this key imported and where, or None if there is none."""
@@ -218,16 +223,26 @@ class Store:
         return Move(run.provenance.get("folder"), self._folder)
 
     def done(self, run: int, instance: str) -> list[TaskResult]:
-        """Return the tasks of one instance that have a result, each with that result."""
-        query = """
-            SELECT tasks.*, status, objective, bound, load, seconds, message, notes,
-                cpu_seconds, preemptions, pace, method, bound_source, peak_mb, output, progress,
-                solver_cpu_seconds
-            FROM tasks JOIN results USING (key)
-            WHERE run = ? AND instance = ?
-            ORDER BY tasks.rowid"""
+        """Return the tasks of one instance that have a result, each with that result.
+
+        What was added to the instance comes last, as far as it is about the tasks' problems.
+        """
+        query = f"""SELECT tasks.*, {_RESULT_COLUMNS} FROM tasks JOIN results USING (key)
+            WHERE run = ? AND instance = ? ORDER BY tasks.rowid"""
         rows = self._connection.execute(query, (run, instance))
-        return [(schema.stored_task(row), schema.stored_result(row)) for row in rows]
+        done = [(schema.stored_task(row), schema.stored_result(row)) for row in rows]
+        if not done:
+            return []
+        problems = {task.problem for task, _ in done}
+        added = self._added(run, instance)
+        return done + [(task, result) for task, result in added if task.problem in problems]
+
+    def _added(self, run: int, instance: str) -> list[TaskResult]:
+        query = "SELECT content FROM instances WHERE run = ? AND name = ?"
+        keys = additions.key_range(self._value(query, run, instance))
+        query = f"SELECT key, {_RESULT_COLUMNS} FROM results WHERE key BETWEEN ? AND ? ORDER BY key"
+        rows = self._connection.execute(query, keys)
+        return [(additions.task_of(row["key"]), schema.stored_result(row)) for row in rows]
 
     def _pending_rows(self, run: int) -> Iterator[sqlite3.Row]:
         """Yield the rows of the pending tasks, which are fetched a page at a time.

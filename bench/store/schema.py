@@ -4,6 +4,7 @@
     instances   has the instances of each run. `digest` names the instance's file.
     tasks       has the tasks of each run. `key` names the task's result.
     results     has a row for each key. `computed_in` is the run that computed it.
+                No task names the results that `add` has brought; see additions.py.
     files       has compressed instances and lists of imports, each under its digest.
 
 Exact numbers are kept as text, like '5/2'. A change here needs a new VERSION and a step in

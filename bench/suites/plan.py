@@ -168,7 +168,9 @@ class _Planner:
             code = self._stored_imports(key)
             if code is None:
                 return key
-            if self._is_same_project(code, adapter) and self._are_unchanged(code.imports, code.move):
+            if self._is_same_project(code, adapter) and self._are_unchanged(
+                code.imports, code.move
+            ):
                 return key
             key = digest(key)
 

@@ -1,6 +1,7 @@
 """The optimisation problems of the paper's Section 1.1."""
 
 from enum import StrEnum
+from fractions import Fraction
 
 from solvers.model.errors import unknown
 
@@ -55,6 +56,10 @@ class Problem(StrEnum):
     def recovers(self) -> bool:
         """Whether the problem is to keep established calls after links have failed."""
         return self in RECOVERY
+
+    def prefers(self, value: Fraction, other: Fraction) -> bool:
+        """Say whether `value` is a better objective than `other`."""
+        return value > other if self.maximises else value < other
 
 
 # Spelt out, so that no solver serves a new problem before it is added here or to its own list.

@@ -1,8 +1,6 @@
-"""The command `referee` writes a folder in which anyone can check the ratio of one row of a run."""
+"""The command `referee` writes a folder in which anyone can check a run, or one row of it."""
 
 import logging
-import subprocess
-import sys
 import textwrap
 from argparse import Namespace
 from collections.abc import Sequence
@@ -15,7 +13,7 @@ from bench import certificate_checker
 from bench.cli import FINDING, FINE
 from bench.cli.stored_rows import find_instance, find_task
 from bench.core.compression import unpack
-from bench.core.tasks import CERTIFIER
+from bench.export.artefact.folder import run_as_referee, write_artefact
 from bench.store import Store, reading
 from bench.store.entries import StoredTask, TaskResult
 from bench.workers.certifying import Certified, certify, checked_bound
@@ -36,6 +34,7 @@ _CERTIFICATE = "bound.certificate"
 _SOLUTION = "algorithm.json"
 _BEST = "best.json"
 _COMMAND = (_CHECKER, _INSTANCE, _CERTIFICATE, _SOLUTION, _BEST)
+_SECONDS = 60.0  # for a certificate of one row
 
 _README = """\
 Instance: {instance}
@@ -76,17 +75,39 @@ class _Row(NamedTuple):
 
 def main(arguments: Namespace) -> int:
     """Write the folder, and run the checker in it. The run folder is not changed."""
-    problem = Problem.named(arguments.problem)
+    names = (arguments.instance, arguments.problem, arguments.solver)
+    is_whole_run = names == (None, None, None)
+    if not is_whole_run and None in names:
+        raise InputError("name a row by its instance, problem and solver, or none for all rows")
+    if is_whole_run and arguments.repeat:
+        raise InputError("--repeat: chooses a row; name its instance, problem and solver too")
     output = Path(arguments.output)
     if output.exists() and (not output.is_dir() or any(output.iterdir())):
         raise InputError(f"{output}: exists already; name a new or empty folder")
     require_writable(output / _CHECKER)
 
+    if is_whole_run:
+        code = _write_run(Path(arguments.folder), output, arguments.time_limit)
+    else:
+        code = _write_row(arguments, output)
+    _log.info("wrote %s; its README.txt says how to check it", output)
+    return FINE if code == 0 else FINDING
+
+
+def _write_run(folder: Path, output: Path, seconds: float | None) -> int:
+    with reading(folder) as store:
+        checked = write_artefact(store, output, seconds)
+    print(checked.printed, end="")
+    return checked.code
+
+
+def _write_row(arguments: Namespace, output: Path) -> int:
+    problem = Problem.named(arguments.problem)
     folder = Path(arguments.folder)
     with reading(folder) as store, located(folder):
         row = _stored_row(store, arguments, problem)
     instance = parse_instance(row.instance_file)
-    certificate = _strongest_certificate(instance, problem, row, arguments.time_limit)
+    certificate = _strongest_certificate(instance, problem, row, arguments.time_limit or _SECONDS)
 
     _write(output / _CHECKER, Path(certificate_checker.__file__).read_text("utf-8"))
     _write(output / _INSTANCE, row.instance_file)
@@ -94,29 +115,20 @@ def main(arguments: Namespace) -> int:
     _write(output / _SOLUTION, _within_certificate(row.solution_file, certificate))
     _write(output / _BEST, _within_certificate(row.best_file, certificate))
 
-    # This is the referee's own command. With -I and -S, it cannot reach any installed package.
-    checked = subprocess.run(
-        [sys.executable, "-I", "-S", "-X", "utf8", *_COMMAND],
-        cwd=output,
-        capture_output=True,
-        encoding="utf-8",
-        check=False,
-    )
-    printed = checked.stdout + checked.stderr
+    code, printed = run_as_referee(output, _COMMAND)
     _write(output / "README.txt", _readme(arguments.instance, instance, problem, row, printed))
 
     print(printed, end="")
     if caveats := all_caveats_line(instance, problem):
         _log.warning("%s", caveats)
-    _log.info("wrote %s; its README.txt says how to check it", output)
-    return FINE if checked.returncode == 0 else FINDING
+    return code
 
 
 def _stored_row(store: Store, arguments: Namespace, problem: Problem) -> _Row:
     run = store.runs()[-1].number
     name = find_instance(store, run, arguments.instance).name
     # What the store has in place of the certifier's solution is its certificate.
-    done = [(task, result) for task, result in store.done(run, name) if task.solver != CERTIFIER]
+    done = [(task, result) for task, result in store.done(run, name) if not task.is_certificate]
     task = find_task(done, problem, arguments.solver, arguments.repeat)
     result = next(result for other, result in done if other is task)
     if result.objective is None:
@@ -126,7 +138,7 @@ def _stored_row(store: Store, arguments: Namespace, problem: Problem) -> _Row:
     best_task, best_value = _best_of(done, problem)
 
     def solution_file(of: StoredTask) -> str:
-        return unpack(store.solution_file(run, name, problem.value, of.solver, of.repeat))
+        return unpack(store.result_file(of.key))
 
     certificate = store.certificates(run, name).get(problem.value)
     return _Row(
