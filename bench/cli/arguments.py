@@ -8,6 +8,10 @@ from bench import __version__
 
 _DIRECTIONS = ("undirected", "bidirected")  # as in the model, which is too slow to import here
 _MOST_JOBS = 100_000
+_ANY_SOLUTION = (
+    "a file as `solve --json` prints it, a plan as `solve --plan` writes it, "
+    "or an engine's solution of the model from `export`"
+)
 
 
 def parser() -> ArgumentParser:
@@ -36,6 +40,8 @@ def parser() -> ArgumentParser:
     _hunt(command("hunt", "search for the instance on which a solver does worst"))
     _replay(command("replay", "solve one row of a run again, and judge it"))
     _referee(command("referee", "write a folder in which anyone can check a run, or one row"))
+    _export(command("export", "write an instance's integer program, for another engine"))
+    _add(command("add", "put a better solution or a certified bound into a run"))
     command("list", "explain the problems, solvers, families, suites and formats")
     return top
 
@@ -92,7 +98,10 @@ def _solve(command: ArgumentParser) -> None:
 
 def _verify(command: ArgumentParser) -> None:
     command.add_argument("instance", metavar="INSTANCE", help="an instance file")
-    command.add_argument("solution", metavar="SOLUTION", help="a file as `solve --json` prints it")
+    command.add_argument("solution", metavar="SOLUTION", help=_ANY_SOLUTION)
+    command.add_argument(
+        "--problem", metavar="P", help="the problem that a plan or an engine's solution solves"
+    )
     command.add_argument("--certificate", metavar="FILE", help="also check this proof of a bound")
 
 
@@ -249,14 +258,41 @@ def _referee(command: ArgumentParser) -> None:
     )
 
 
+def _export(command: ArgumentParser) -> None:
+    command.add_argument("file", metavar="FILE", help="an instance file")
+    _add_problem(command)
+    command.add_argument(
+        "-o", "--output", required=True, metavar="MODEL", help="the .mps or .lp file to write"
+    )
+
+
+def _add(command: ArgumentParser) -> None:
+    command.usage = "%(prog)s DIR INSTANCE PROBLEM [SOLUTION] [--name NAME] [--certificate FILE]"
+    command.add_argument("folder", metavar="DIR", help="a run folder")
+    command.add_argument("instance", metavar="INSTANCE", help="an instance, as in results.csv")
+    command.add_argument("problem", metavar="PROBLEM", help="a problem that the run solved on it")
+    _make_optional(command.add_argument("solution", metavar="SOLUTION", help=_ANY_SOLUTION))
+    command.add_argument(
+        "--name",
+        metavar="NAME",
+        help="where it came from, such as gurobi (default: the file's name)",
+    )
+    command.add_argument("--certificate", metavar="FILE", help="a proof of a bound")
+
+
+def _make_optional(positional: argparse.Action) -> None:
+    """Let an argument be left out. With nargs="?", Python 3.11 would refuse it after a flag."""
+    positional.required = False
+
+
 def _add_row(command: ArgumentParser, is_optional: bool = False) -> None:
     command.add_argument("folder", metavar="DIR", help="a run folder")
     for column in ("instance", "problem", "solver"):
         argument = command.add_argument(
             column, metavar=column.upper(), help=f"the row's {column}, as in results.csv"
         )
-        # With nargs="?", Python 3.11 would refuse a row that is named after a flag.
-        argument.required = not is_optional
+        if is_optional:
+            _make_optional(argument)
     command.add_argument(
         "--repeat",
         type=_seed,
@@ -266,10 +302,14 @@ def _add_row(command: ArgumentParser, is_optional: bool = False) -> None:
     )
 
 
-def _add_problem_and_solver(command: ArgumentParser) -> None:
+def _add_problem(command: ArgumentParser) -> None:
     command.add_argument(
         "--problem", required=True, metavar="P", help="a problem that `list` shows, such as pc"
     )
+
+
+def _add_problem_and_solver(command: ArgumentParser) -> None:
+    _add_problem(command)
     command.add_argument(
         "--solver",
         default="exact",

@@ -92,6 +92,11 @@ class Evidence:
             return Interval(max(objectives, default=Fraction(0)), bound)
         return Interval(bound, min(objectives, default=None))
 
+    def best_value(self) -> Fraction | None:
+        """Return the value of the best solution, or None if a minimisation problem has none."""
+        optimum = self.optimum()
+        return optimum.low if self.problem.maximises else optimum.high
+
     def proof(self, optimum: Interval) -> str:
         """Return how sure the optimum is: `certified`, `proven` by a solver only, or `open`."""
         if not optimum.is_point:

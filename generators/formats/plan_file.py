@@ -12,12 +12,14 @@ from string import ascii_uppercase
 from generators.formats.sizes import require_size
 from generators.formats.text import FilePath, replacing, require_writable
 from solvers.model import InputError, Instance, Problem, Solution
+from solvers.model.call_names import call_names
 from solvers.model.caveats import all_caveats_line
 from solvers.model.errors import located, shown
 
 SERVED = "served"
 REJECTED = "rejected"
 _HEADER = ["call", "source", "target", "weight", "route", "wavelength", "status"]
+_NAME = "name"  # This column follows the first one, if any call has a name.
 # This last column is there only if the answer has caveats. The first call's row holds them.
 _CAVEATS = "caveats"
 PLAN_ONLY_COLUMNS = ("call", "status", _CAVEATS)  # These say nothing about a call's request.
@@ -43,7 +45,7 @@ def check_plan_file(instance: Instance, path: FilePath) -> None:
     if suffix == ".xlsx":
         if len(instance.calls) >= _MOST_ROWS:  # the header takes one row
             raise InputError(f"{path}: a sheet has only {_MOST_ROWS:,} rows; name a .csv file")
-        for name in instance.network.nodes:
+        for name in (*instance.network.nodes, *call_names(instance)):
             if _FORBIDDEN_CHARACTER.search(name):
                 raise InputError(f"{path}: a sheet cannot hold {shown(name)}; name a .csv file")
     require_writable(path)
@@ -77,15 +79,20 @@ def write_plan(
 def _rows(instance: Instance, solution: Solution) -> Iterator[list[object]]:
     """Yield the header, and then a row for each call."""
     caveats = all_caveats_line(instance, Problem.named(solution.problem))
+    header: list[object] = list(_HEADER)
     rows = _call_rows(instance, solution)
+    names = call_names(instance)
+    if any(names):
+        header.insert(1, _NAME)
+        rows = ([row[0], name or None, *row[1:]] for row, name in zip(rows, names, strict=True))
     if caveats:
-        yield [*_HEADER, _CAVEATS]
-        first_row = next(rows, [None] * len(_HEADER))
+        yield [*header, _CAVEATS]
+        first_row = next(rows, [None] * len(header))
         yield [*first_row, caveats]
         for row in rows:
             yield [*row, None]
     else:
-        yield list(_HEADER)
+        yield header
         yield from rows
 
 

@@ -23,6 +23,7 @@ from generators.importing.options import (
 )
 from generators.random.traffic import with_routes, with_traffic
 from solvers.model import InputError, Instance, Network
+from solvers.model.call_names import record_names
 from solvers.model.caveats import MADE_ROUTES, Caveat, Caveats
 from solvers.model.errors import counted, listed, located
 from solvers.model.weights import plain_number
@@ -107,6 +108,7 @@ def import_instance(
             has_own_routes = len(instance.calls.paths.values) > 0
             if "routes" in settings:
                 instance = _with_routes(instance, entries, cleaned, traffic, random)
+        record_names(instance, [entry.name for entry in entries])
         remarks += calls_input.prefixed(demands.remarks)
         if not instance.calls:
             remarks.append("the instance has no calls; add --calls FILE, or --set calls=40")

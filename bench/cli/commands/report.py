@@ -92,6 +92,7 @@ def publish(store: Store, folder: Path, others: Sequence[Path] = ()) -> int:
         for claim in outcome.refuted:
             print(f"REFUTED {claim}")
         _print_missing(store)
+        _print_additions(results)
         print(exact_line(results))
         print(findings_line(results))
         beside = "results.csv, figures/ and tables/"
@@ -112,6 +113,14 @@ def _print_missing(store: Store) -> None:
     missing = store.missing_count(store.runs()[-1].number)
     if missing:
         print(f"Partial run: {missing} tasks have not run.")
+
+
+def _print_additions(results: pd.DataFrame) -> None:
+    narrowed = results[results.added != ""].drop_duplicates(["instance", "problem"])
+    for _, row in narrowed.head(_MOST_FINDINGS).iterrows():
+        print(f"Added to {row.problem} on {row.instance}: {row.added}")
+    if len(narrowed) > _MOST_FINDINGS:
+        print(f"The column added of {RESULTS_FILE} has {len(narrowed) - _MOST_FINDINGS} more.")
 
 
 def _print_findings(findings: pd.DataFrame, folder: Path) -> None:

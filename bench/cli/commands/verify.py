@@ -2,15 +2,14 @@
 
 from argparse import Namespace
 from fractions import Fraction
-from pathlib import Path
 
-from bench.certificate_checker import MOST_BYTES, FalseCertificateError, UnreadableError
+from bench.certificate_checker import FalseCertificateError, UnreadableError
 from bench.cli import FINDING, FINE
+from bench.cli.given_files import read_any_solution, read_certificate, require_problem
 from bench.judging.optimum import certificate_contradiction, known_contradiction
 from bench.verifier import InvalidSolutionError, Verified, same_number, verify
 from bench.workers.certifying import checked_bound
-from generators import read_instance, read_solution
-from generators.formats.text import read_text
+from generators import read_instance
 from solvers.model import InputError, Instance, Problem, Solution
 from solvers.model.caveats import all_caveats_line
 from solvers.model.errors import located
@@ -22,11 +21,16 @@ def main(arguments: Namespace) -> int:
     """Print the verdict. A false claim is a finding."""
     # All files are read first, so that bad input is reported before any verdict.
     instance = read_instance(arguments.instance)
-    solution = read_solution(arguments.solution)
+    named_problem = Problem.named(arguments.problem) if arguments.problem else None
+    if named_problem is not None:
+        with located(arguments.instance):
+            instance.require(named_problem)
+    solution = read_any_solution(arguments.solution, instance, named_problem)
+    require_problem(arguments.solution, solution, named_problem)
     problem = Problem(solution.problem)
     with located(arguments.instance):
         instance.require(problem)
-    certificate = _read_certificate(arguments.certificate) if arguments.certificate else None
+    certificate = read_certificate(arguments.certificate) if arguments.certificate else None
 
     try:
         verified = verify(instance, solution)
@@ -46,14 +50,6 @@ def main(arguments: Namespace) -> int:
     if solution.status == OPTIMAL and known is None:
         print("Its claim to be optimal was not checked: that takes --certificate.")
     return FINE
-
-
-def _read_certificate(file: str) -> str:
-    with located(file):
-        if Path(file).is_file() and Path(file).stat().st_size > MOST_BYTES:
-            megabytes = MOST_BYTES // 2**20
-            raise InputError(f"is larger than the limit of {megabytes} MB for a certificate")
-        return read_text(file)
 
 
 def _claimed_bound(solution: Solution, verified: Verified) -> Fraction | None:

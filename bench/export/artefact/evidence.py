@@ -48,9 +48,8 @@ class InstanceFiles:
         """Search for the certificates that the run lacks. They count for the artefact alone."""
         for problem in self._problems:
             evidence = Evidence(self._record, problem, self._done)
-            optimum = evidence.optimum()
-            best = optimum.low if problem.maximises else optimum.high
-            if best is None or evidence.proof(optimum) == CERTIFIED:
+            best = evidence.best_value()
+            if best is None or evidence.proof(evidence.optimum()) == CERTIFIED:
                 continue
             _log.info("certifying %s on %s, for up to %g s", problem, self.name, seconds)
             work = partial(certify, self._instance, problem, best, seconds)

@@ -35,7 +35,7 @@ from solvers.model.errors import counted, located, shown
 _WEIGHTS = "weight demand value traffic volume bandwidth profit size amount capacity w"
 # These are weights only where no column has a title from above.
 _SHORT_WEIGHTS = "bw bwidth bandw dem vol wt traf requestedbandwidth requiredbandwidth"
-_TITLES = {
+TITLES = {
     **ENDS,
     **synonyms(
         weight=f"{_WEIGHTS} | {_SHORT_WEIGHTS}",
@@ -54,6 +54,17 @@ _RATES = synonyms(
 )
 # A column with such a title asks for more than one path on one wavelength.
 _NEEDS_MORE = re.compile(r"protect|backup|disjoint|divers|redundan|resilien|slots", re.IGNORECASE)
+# Of several columns that could name a circuit, one from the earliest group does.
+_NAMES = synonyms(
+    name="name circuit circuitname circuitid | servicename serviceid callname demandname "
+    "lightpathname connectionname | id callid demandid lightpathid connectionid requestid label"
+)
+# A column with such a title only describes a call, so no answer can depend on it.
+_DESCRIPTIONS = synonyms(
+    description="customer customername customerid client clientname clientid owner tenant contact "
+    "project department description comment comments note notes remark remarks reference ref "
+    "orderid ordernumber contract ticket"
+)
 _DEFAULT_COLUMNS = {"source": 0, "target": 1, "weight": 2, "path": 3, "color": 4}
 
 
@@ -68,17 +79,21 @@ def read(table: Table, setting: Setting) -> Demands:
     if header:
         body, ignored = _body_below_header(table, header, setting)
         columns = header.columns
+        name_column = name_column_of(table.lines[header.place])
         width = len(table.lines[header.place].cells)
     else:
         body = _body_without_header(table, setting.nodes)
         ignored = []
         columns = _DEFAULT_COLUMNS
+        name_column = None
         width = len(_DEFAULT_COLUMNS)
     read_weight = _column_reader(table, body, columns.get("weight"))
     read_count = _column_reader(table, body, columns.get("count"))
 
     demands = Demands(remarks=body.remarks, are_counted="count" in columns)
     for column in ignored:
+        if _only_describes(column):
+            continue
         needs_more = _NEEDS_MORE.search(str(column))
         demands.caveats.add(Caveat.CALL_NEEDS if needs_more else Caveat.CALL_COLUMNS, column)
     for line in body.lines:
@@ -92,7 +107,7 @@ def read(table: Table, setting: Setting) -> Demands:
             times = 1
             if demands.are_counted:
                 times = _count(line.cell(columns["count"]), read_count)
-        demands.entries.append(Demand(place, call, times))
+        demands.entries.append(Demand(place, call, times, name_in(line, name_column)))
 
     without_weight = sum(not line.cell(columns.get("weight")) for line in body.lines)
     if 0 < without_weight < len(body.lines):
@@ -100,14 +115,30 @@ def read(table: Table, setting: Setting) -> Demands:
     return demands
 
 
+def name_column_of(head: Line) -> int | None:
+    """Return the column that names the circuits, if the header has one."""
+    columns = columns_of(head.cells, _NAMES).get("name")
+    return columns[0] if columns else None
+
+
+def name_in(line: Line, column: int | None) -> str:
+    """Return a line's name of a circuit, on one line. A formula without a value gives none."""
+    name = line.cell(column)
+    return "" if name == NO_VALUE else " ".join(name.split())
+
+
+def _only_describes(column: Column) -> bool:
+    return bool(columns_of([str(column)], {**_NAMES, **_DESCRIPTIONS}))
+
+
 def _header(table: Table, setting: Setting) -> Header | None:
     is_node = setting.nodes.__contains__
     if setting.per_call is None:
-        return table.header(_TITLES, is_node)
-    header = table.header({**_TITLES, **_RATES}, is_node)
+        return table.header(TITLES, is_node)
+    header = table.header({**TITLES, **_RATES}, is_node)
     if header and "count" in header.columns:
         # The counts are the demands then, so a column of rates must not be taken as well.
-        return table.header(_TITLES, is_node)
+        return table.header(TITLES, is_node)
     return header
 
 
@@ -128,11 +159,13 @@ def _body_below_header(table: Table, header: Header, setting: Setting) -> tuple[
     lines = body.lines
     remarks = list(body.remarks)
     ignored = table.unused_columns(header, lines)
+    if name_title := head.cell(name_column_of(head)):
+        ignored = [title for title in ignored if title != name_title]
 
     if _is_plan(head, lines):
         ignored = [title for title in ignored if title not in PLAN_ONLY_COLUMNS]
         if table.delimiter != CELLS:
-            lines = [_without_escapes(line) for line in lines]
+            lines = [without_escapes(line) for line in lines]
         remarks += _on_rejected_calls(_cells_under("status", head, lines).count(REJECTED))
     elif _is_plan_frame(head, lines):
         ignored = [title for title in ignored if title not in ("call", "served")]
@@ -142,7 +175,7 @@ def _body_below_header(table: Table, header: Header, setting: Setting) -> tuple[
     if ignored:
         remarks.append(
             f"ignored the columns {columns_text(ignored)}; "
-            f"the known columns are {', '.join(_TITLES)}"
+            f"the known columns are {', '.join([*TITLES, *_NAMES])}"
         )
     return Body(lines, body.totals, remarks), ignored
 
@@ -201,7 +234,7 @@ def _on_rejected_calls(count: int) -> list[str]:
     return [f"kept the {counted(count, 'rejected call')} of the plan, without routes"]
 
 
-def _without_escapes(line: Line) -> Line:
+def without_escapes(line: Line) -> Line:
     """Remove the ' that a plan in CSV has before text that a spreadsheet would run as a formula."""
     return Line(line.number, [re.sub(r"^'(?=[=+@'-])", "", cell) for cell in line.cells])
 
@@ -225,7 +258,7 @@ def _call(line: Line, columns: dict[str, int], nodes: Nodes, read_weight: Number
         nodes[line.cell(columns["target"])],
         read_weight(weight) if weight else 1,
         read_path(path, nodes) if path else None,
-        _color(color) if color else None,
+        read_color(color) if color else None,
     )
 
 
@@ -237,7 +270,7 @@ def _count(text: str, read_number: NumberReader) -> int:
     raise InputError(f"{shown(text)} is no count of calls; write a whole number from 0")
 
 
-def _color(text: str) -> int:
+def read_color(text: str) -> int:
     """Read a colour. pandas writes 3 as 3.0 in a column that has empty cells."""
     match = re.fullmatch(r"([0-9]{1,9})(?:[.,]0+)?", text)
     if match is None:

@@ -22,6 +22,7 @@ class Demand(NamedTuple):
     place: str
     call: Call
     times: int = 1
+    name: str = ""  # of the circuit, if the file gives one
 
 
 @dataclass
@@ -45,8 +46,8 @@ class Demands:
         """Return the exact sum of the weights of all calls."""
         # Fractions are slow, so each distinct weight is converted only once.
         calls_of_weight: Counter[float] = Counter()
-        for _, call, times in self.entries:
-            calls_of_weight[call.weight] += times
+        for demand in self.entries:
+            calls_of_weight[demand.call.weight] += demand.times
         total = Fraction(0)
         for weight, count in calls_of_weight.items():
             total += (exact_number(weight) or 0) * count
@@ -55,11 +56,11 @@ class Demands:
     def split(self, per_call: Fraction) -> "Demands":
         """Turn each demand d into ⌈d / per_call⌉ calls of weight 1."""
         entries = []
-        for place, call, times in self.entries:
+        for place, call, times, name in self.entries:
             with located(place):
                 size = times * exact_weight(call.weight) if call.weight else 0
             call_count = math.ceil(size / per_call)
-            entries.append(Demand(place, replace(call, weight=1), call_count))
+            entries.append(Demand(place, replace(call, weight=1), call_count, name))
         return replace(self, entries=entries, are_counted=True)
 
     def one_by_one(self) -> list[Demand]:

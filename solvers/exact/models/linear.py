@@ -23,7 +23,7 @@ LEAST_BYTES_PER_TERM = 100
 # CBC, HiGHS and SCIP hand out their solution only when they end. They are told to end a little
 # early, since one that has to be killed loses it.
 _SEARCH_SHARE = 0.95
-_INTEGRALITY = 1e-5  # how far an engine's value may lie from a whole number
+INTEGRALITY = 1e-5  # how far an engine's value may lie from a whole number
 _LARGEST_BOUND = 1e15  # engines write "no bound" as a huge number
 
 
@@ -136,7 +136,7 @@ class LinearModel:
         if numbers is not None:
             values = ints(np.rint(numbers))
             worst_error = np.abs(values - np.asarray(numbers)).max(initial=0)
-            if worst_error > _INTEGRALITY or not self.accepts(values):
+            if worst_error > INTEGRALITY or not self.accepts(values):
                 return Outcome()
             if is_optimal:
                 return Outcome(values, self.cost(values))

@@ -79,6 +79,25 @@ class PlainFormulation:
         """Return the variables that say whether these calls are served."""
         return self._served[self._may_use & calls]
 
+    def variable_names(self) -> list[str]:
+        """Return a name for each variable, such as call3_color1. Rings are numbered from 0."""
+        is_packing = self._request.problem is Problem.PP
+        layers = ["" if is_packing else f"_color{color}" for color in self._palette.tolist()]
+        ring_of_block = np.cumsum(self._legs.network.block_sizes > 2) - 1
+
+        names = {}
+        for layer, call in np.argwhere(self._may_use).tolist():
+            names[self._served[layer, call]] = f"call{call}{layers[layer] or '_served'}"
+        for layer, leg in np.argwhere(self._backward != _ABSENT).tolist():
+            call = self._legs.call[leg]
+            ring = ring_of_block[self._legs.block[leg]]
+            names[self._backward[layer, leg]] = f"call{call}{layers[layer]}_ring{ring}_backward"
+        if not self._request.problem.maximises:
+            # The costs are then the capacities, in the order of the layers.
+            for layer, capacity in enumerate(self.model.costs):
+                names[capacity] = "load" if is_packing else f"color{layer}_used"
+        return [names[variable] for variable in range(len(self.model.lower))]
+
     def _given_layers(self, start: Answer) -> tuple[Ints, Bools, Ints]:
         """Return a recovery's colours, the calls that may use each, and their layers in `start`.
 
