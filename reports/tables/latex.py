@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 # All lengths are in TeX's points. These are what the class `article` leaves for a table.
 PAGE_WIDTH = 345.0
-_MOST_HEIGHT = 460.0  # That leaves room for a caption.
+_MOST_HEIGHT = 400.0  # That leaves room for a caption of twelve lines.
 _COLUMN_GAP = 6.0
 _LEADING = 2.0
 _RULES = 14.0
