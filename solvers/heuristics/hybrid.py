@@ -73,16 +73,15 @@ def hybrid(request: Request) -> Answer:
 
 
 def _colorings(request: Request, routing: Routing) -> Iterator[Answer]:
-    """Yield the colourings of each method, and then of the searches. `routing` has the least load.
+    """Yield the colourings of each method, and then of the searches.
 
-    The methods that are quick and often optimal come first.
+    `routing` has the given paths, or the least load. The methods that are quick and often optimal
+    come first.
     """
     is_routed = request.problem is Problem.PC
-    greedy = _named(
-        fast_greedy_coloring(routing), "pack-greedy" if is_routed else "greedy-coloring"
-    )
-    yield greedy
-    starts = [greedy]
+    greedy = fast_greedy_coloring(routing)
+    starts = [_named(greedy, "pack-greedy" if is_routed else "greedy-coloring")]
+    yield starts[-1]
     loads = routing.loads()
     if loads @ loads <= max(_MOST_PAIRS, _MOST_PAIRS_A_HOP * loads.sum()):
         starts.append(_named(dsatur_coloring(routing), "dsatur"))
@@ -126,12 +125,12 @@ def _selections(request: Request) -> Iterator[Answer]:
 
     Without weights, `two-phase` selects what `greedy-selection` does.
     """
-    starts = [
-        _named(shortest_first(request), "shortest-first"),
-        _named(first_fit(request), "first-fit"),
-        _named(fast_two_phase_selection(request), "two-phase"),
-    ]
-    yield from starts
+    starts = [_named(shortest_first(request), "shortest-first")]
+    yield starts[-1]
+    starts.append(_named(first_fit(request), "first-fit"))
+    yield starts[-1]
+    starts.append(_named(fast_two_phase_selection(request), "two-phase"))
+    yield starts[-1]
     if not request.problem.keeps_paths:
         starts.append(_cut_one_link(request))
         yield starts[-1]

@@ -72,9 +72,9 @@ class Routing:
         legs = self.legs
         blocks = legs.network.blocks
         lengths = self._leg_lengths()
-        nodes = _nodes(
-            blocks.offsets, blocks.values, legs.offsets, legs.block, legs.entry, self.sides, lengths
-        )
+        slots = _slots(blocks.offsets, legs.offsets, legs.block, legs.entry, self.sides, lengths)
+        # Looked up all at once, the nodes of a large network come from memory side by side.
+        nodes = blocks.values[slots]
         links_before_call = offsets_of(lengths)[legs.offsets]
         # Each path has one node more than it has links.
         nodes_before_call = links_before_call + np.arange(legs.call_count + 1)
@@ -154,18 +154,12 @@ def _edges(
 
 
 @kernel
-def _nodes(
-    first_slot: Ints,
-    slot_node: Ints,
-    first_leg: Ints,
-    block: Ints,
-    entry: Ints,
-    sides: Ints,
-    lengths: Ints,
+def _slots(
+    first_slot: Ints, first_leg: Ints, block: Ints, entry: Ints, sides: Ints, lengths: Ints
 ) -> Ints:
-    """Return the nodes of all calls' paths, end to end."""
+    """Return a slot at each node of all calls' paths, end to end."""
     call_count = len(first_leg) - 1
-    nodes = np.empty(lengths.sum() + call_count, np.int64)
+    slots = np.empty(lengths.sum() + call_count, np.int64)
     filled = 0
     for call in range(call_count):
         for leg in range(first_leg[call], first_leg[call + 1]):
@@ -176,9 +170,9 @@ def _nodes(
             first_hop = 0 if leg == first_leg[call] else 1
             for hop in range(first_hop, lengths[leg] + 1):
                 position = (entry[leg] + step * hop) % size
-                nodes[filled] = slot_node[first + position]
+                slots[filled] = first + position
                 filled += 1
-    return nodes
+    return slots
 
 
 @kernel

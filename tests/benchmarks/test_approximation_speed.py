@@ -38,11 +38,11 @@ def instance_of(calls, traffic, direction, seed=SEED, routes="shortest"):
     return generate("random", seed, rings=calls // 10, calls=calls, **settings)
 
 
-def cpu_seconds(instance, problem, solver, rounds=5):
-    """Return the best of several rounds, or of as many as begin within half a second."""
+def cpu_seconds(instance, problem, solver, rounds=5, within=0.5):
+    """Return the best of several rounds, or of as many as begin `within` so many seconds."""
     find_solver(solver)
     times = []
-    while len(times) < rounds and sum(times) < 0.5:
+    while len(times) < rounds and sum(times) < within:
         started = time.process_time()
         solve(instance, problem, solver)
         times.append(time.process_time() - started)
@@ -118,9 +118,9 @@ def print_growth(direction):
     smalls = [instance_of(10**5, "local", direction, seed) for seed in (SEED, SEED + 1)]
     large = instance_of(10**6, "local", direction)
     factors = {}
-    for task in AT_A_MILLION:
+    for task in [("pcwpp", "greedy-coloring"), *AT_A_MILLION]:
         small_seconds = mean(cpu_seconds(small, *task, rounds=1) for small in smalls)
-        factors[" ".join(task)] = cpu_seconds(large, *task, rounds=1) / small_seconds
+        factors[" ".join(task)] = cpu_seconds(large, *task, rounds=2, within=2) / small_seconds
     print(json.dumps(factors))
 
 
@@ -133,7 +133,11 @@ def test_a_million_calls(benchmark, target, tmp_path, direction):
     with file.open("w") as output:
         megabytes = benchmark.pedantic(peak_megabytes, ("-c", code), {"output": output})
     factors = json.loads(file.read_text())
-    benchmark.extra_info.update(factors)
-    steepest = max(factors, key=factors.get)
     target("share of 2 GB", megabytes / 2000, most=1)
-    target(f"time of {steepest} over that at 100,000", factors[steepest], most=15)
+    misses = []
+    for task, factor in factors.items():
+        try:
+            target(f"time of {task} over that at 100,000", factor, most=15)
+        except AssertionError:
+            misses.append(task)  # The other figures are still wanted.
+    assert not misses
