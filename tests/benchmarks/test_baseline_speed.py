@@ -16,7 +16,7 @@ SCALING = [
     ("mwedp", "shortest-first"),
     ("mwedpwpp", "shortest-first"),
     ("pcwpp", "dsatur"),
-    ("pc", "dsatur[packing=worst-ring]"),
+    ("pc", "dsatur"),
     ("pc", "best-fit-decreasing"),
 ]
 EXTREMES = {
