@@ -50,10 +50,7 @@ def test_ten_times_the_size(benchmark, target, problem, solver):
     verify(large, benchmark.pedantic(solve, (large, problem, solver)))
 
     small_seconds = sum(cpu_seconds(small, problem, solver) for small in smalls) / len(smalls)
-    # DSATUR jumps between calls all over its arrays, and only the small instances fit in the cache.
-    # Quadratic time would give a factor of 100.
-    most = 25 if solver == "dsatur" else 15
-    target("time factor", usual_seconds(problem, solver) / small_seconds, most=most)
+    target("time factor", usual_seconds(problem, solver) / small_seconds, most=15)
     small_memory = peak_bytes(partial(solve, smalls[0], problem, solver))
     large_memory = peak_bytes(partial(solve, large, problem, solver))
     target("memory factor", large_memory / small_memory, most=15)
