@@ -80,8 +80,8 @@ def _note(found: list[Measurement]) -> str:
     methods = _methods(found, "pc", "cut-one-link")
     if methods:
         sentences.append(
-            "On pc, cut-one-link tries two tree colourings; "
-            f"the greedy one won or tied on {methods.count('greedy'):,} of {len(methods):,}."
+            "On pc, cut-one-link kept its greedy tree colouring "
+            f"on {methods.count('greedy'):,} of {len(methods):,}."
         )
     if any(each.solver == "cut-one-link[fallback=none]" for each in found):
         sentences.append("With fallback=none, cut-one-link never uses the greedy tree colouring.")

@@ -11,44 +11,11 @@ from typing import Any
 
 from solvers.core.contract import Request, Solver
 from solvers.model import InputError, Instance, Problem
+from solvers.model.catalogue import CATALOGUE
 from solvers.model.errors import located, unknown
 from solvers.model.parameters import changed, resolve, split_settings
 
-MODULES = {
-    "greedy-coloring": "solvers.paper.coloring.fast_greedy_coloring",
-    "pack-greedy": "solvers.paper.coloring.pack_greedy",
-    "cut-one-link": "solvers.paper.cut_one_link",
-    "greedy-selection": "solvers.paper.selection.fast_greedy_selection",
-    "two-phase": "solvers.paper.selection.fast_two_phase_selection",
-    "ring-packing": "solvers.paper.packing.ring_packing",
-    "tree-recovery": "solvers.paper.recovery.tree_recovery",
-    "color-class": "solvers.paper.recovery.color_class",
-    "first-fit": "solvers.heuristics.first_fit",
-    "local-search": "solvers.heuristics.local_search",
-    "dp": "solvers.exact.dynamic.dp",
-    "ilp": "solvers.exact.ilp",
-    "cpsat": "solvers.exact.engines.cpsat",
-    "exact": "solvers.exact.portfolio",
-    "shannon-coloring": "solvers.later.shannon_coloring",
-    "pack-shannon": "solvers.later.pack_shannon",
-    "shortest-first": "solvers.baselines.shortest_first",
-    "dsatur": "solvers.baselines.dsatur",
-    "best-fit-decreasing": "solvers.baselines.best_fit_decreasing",
-    "hybrid": "solvers.heuristics.hybrid",
-}
-
-# The simple heuristics without a guarantee that the paper's algorithms are compared with.
-BASELINES = ("shortest-first", "dsatur", "best-fit-decreasing", "first-fit")
-
-# Each of these solvers runs the code of another, whose bounds therefore cannot judge it.
-_BUILT_ON = {
-    "pack-greedy": "ring-packing",
-    "pack-shannon": "ring-packing",
-    "local-search": "ring-packing",
-    "exact": "ring-packing",
-    "dsatur": "ring-packing",
-    "hybrid": "ring-packing",
-}
+MODULES = {name: entry.module for name, entry in CATALOGUE.items()}
 
 _LABEL = re.compile(
     r"""
@@ -63,7 +30,10 @@ _LABEL = re.compile(
 def own_code(label: str) -> set[str]:
     """Return the sources of bounds that share the code of this solver, whatever its options."""
     name = label.partition("[")[0]
-    return {name, _BUILT_ON.get(name, name)}
+    entry = CATALOGUE.get(name)
+    if entry is None or entry.built_on is None:
+        return {name}
+    return {name, entry.built_on}
 
 
 @dataclass(frozen=True)

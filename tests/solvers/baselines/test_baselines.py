@@ -15,7 +15,8 @@ from generators import generate
 from solvers import Call, Instance, Network, solve
 from solvers.baselines.best_fit_decreasing import diameter, hop_bound
 from solvers.core.contract import TooLargeError
-from solvers.core.registry import BASELINES, find_solver
+from solvers.core.registry import find_solver
+from solvers.model.catalogue import Role, with_role
 from tests.support.instances import (
     SELECTIONS,
     case,
@@ -267,7 +268,7 @@ def test_colors_that_cannot_fit_in_memory_are_refused(monkeypatch, problem, solv
         solve(instance, problem, solver)
 
 
-@pytest.mark.parametrize("name", BASELINES)
+@pytest.mark.parametrize("name", with_role(Role.BASELINE))
 def test_a_baseline_promises_and_proves_nothing(name):
     solver = find_solver(name).solver
     assert solver.promise == "none"

@@ -11,8 +11,9 @@ from generators.records import FILES
 from generators.registry import WITNESS_FAMILIES, find_family
 from solvers.core.contract import Request
 from solvers.core.guarantee import Basis
-from solvers.core.registry import BASELINES, find_solver
+from solvers.core.registry import find_solver
 from solvers.model import Problem
+from solvers.model.catalogue import Role, with_role
 from tests.support.instances import DIRECTIONS, SELECTIONS, solved
 
 PROBLEMS = ["pc", "pcwpp", *SELECTIONS]
@@ -45,7 +46,7 @@ def guarantee_of(instance, problem):
 
 def assert_no_part_is_better(instance, solution):
     problem = Problem(solution.problem)
-    for name in (*GUARANTEED, *BASELINES):
+    for name in (*GUARANTEED, *with_role(Role.BASELINE)):
         if problem in find_solver(name).solver.problems:
             gain = solution.objective - solved(instance, problem, name).objective
             assert gain >= 0 if problem.maximises else gain <= 0, name
