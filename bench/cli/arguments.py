@@ -78,7 +78,7 @@ def _solve(command: ArgumentParser) -> None:
         "--time-limit",
         type=_positive,
         metavar="SECONDS",
-        help="how long the solver may take (default: 60)",
+        help="how long an exact solver or a search may take (default: 60)",
     )
     _add_seed(command)
     command.add_argument(
@@ -94,6 +94,30 @@ def _solve(command: ArgumentParser) -> None:
     command.add_argument(
         "--certificate", metavar="OUT", help="also write a proof of a bound that anyone can check"
     )
+    _add_failure(command)
+    command.add_argument(
+        "--fail-each",
+        action="store_true",
+        help="fail every link in turn, each with the whole time limit, and list the worst first",
+    )
+
+
+def _add_failure(command: ArgumentParser) -> None:
+    command.add_argument(
+        "--fail",
+        nargs=2,
+        action="append",
+        default=[],
+        metavar=("A", "B"),
+        help="with the problem or or owr, fail the link between these two nodes; "
+        "repeat it for more links",
+    )
+    command.add_argument(
+        "--start",
+        metavar="PLAN",
+        help="the plan, or the solution, that is in service before the failure "
+        "(default: the routes and wavelengths of the instance's calls)",
+    )
 
 
 def _verify(command: ArgumentParser) -> None:
@@ -103,6 +127,7 @@ def _verify(command: ArgumentParser) -> None:
         "--problem", metavar="P", help="the problem that a plan or an engine's solution solves"
     )
     command.add_argument("--certificate", metavar="FILE", help="also check this proof of a bound")
+    _add_failure(command)
 
 
 def _generate(command: ArgumentParser) -> None:

@@ -4,7 +4,6 @@ import logging
 import re
 from pathlib import Path
 
-from bench.certificate_checker import MOST_BYTES
 from generators.formats.documents import parse_json
 from generators.formats.solution_file import solution_from
 from generators.formats.text import as_text, read_bytes, read_text
@@ -59,6 +58,8 @@ def require_problem(file: str, solution: Solution, problem: Problem | None) -> N
 
 def read_certificate(file: str) -> str:
     """Return the text of a certificate's file, which is not yet checked."""
+    from bench.certificate_checker import MOST_BYTES  # `solve` need not load the checker.
+
     with located(file):
         if Path(file).is_file() and Path(file).stat().st_size > MOST_BYTES:
             megabytes = MOST_BYTES // 2**20

@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from bench.core.moving import Move
-from bench.core.tasks import CRASH, ERROR, REFUSED, Result, Task
+from bench.core.tasks import CERTIFIER, CRASH, ERROR, REFUSED, Result, Task
 from bench.store import additions, schema
 from bench.store.again import named_solvers, set_results_aside
 from bench.store.entries import (
@@ -203,7 +203,8 @@ class Store:
 
     def certificates(self, run: int, instance: str) -> dict[str, bytes]:
         """Return an instance's strongest certificate for each problem, compressed."""
-        strongest = strongest_certificates(self.done(run, instance))
+        certifying = self._computed(run, instance, f"AND solver = '{CERTIFIER}'")
+        strongest = strongest_certificates(certifying + self._added(run, instance))
         return {task.problem.value: self.result_file(task.key) for task, _ in strongest.values()}
 
     def imports(self, key: str) -> StoredCode | None:
@@ -227,15 +228,18 @@ class Store:
 
         What was added to the instance comes last, as far as it is about the tasks' problems.
         """
-        query = f"""SELECT tasks.*, {_RESULT_COLUMNS} FROM tasks JOIN results USING (key)
-            WHERE run = ? AND instance = ? ORDER BY tasks.rowid"""
-        rows = self._connection.execute(query, (run, instance))
-        done = [(schema.stored_task(row), schema.stored_result(row)) for row in rows]
+        done = self._computed(run, instance)
         if not done:
             return []
         problems = {task.problem for task, _ in done}
         added = self._added(run, instance)
         return done + [(task, result) for task, result in added if task.problem in problems]
+
+    def _computed(self, run: int, instance: str, condition: str = "") -> list[TaskResult]:
+        query = f"""SELECT tasks.*, {_RESULT_COLUMNS} FROM tasks JOIN results USING (key)
+            WHERE run = ? AND instance = ? {condition} ORDER BY tasks.rowid"""
+        rows = self._connection.execute(query, (run, instance))
+        return [(schema.stored_task(row), schema.stored_result(row)) for row in rows]
 
     def _added(self, run: int, instance: str) -> list[TaskResult]:
         query = "SELECT content FROM instances WHERE run = ? AND name = ?"

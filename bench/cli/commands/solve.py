@@ -13,7 +13,9 @@ from typing import TYPE_CHECKING, Any
 from bench.adapters.adapter import BuiltIn, SolverAdapter, find_adapter
 from bench.cli import FINDING, FINE, INTERRUPTED
 from bench.cli.commands.generate import refuse_overwriting
+from bench.cli.failing import change_lines, established_calls, fail_each
 from bench.core.start_up import load
+from bench.judging.failures import Established, without_needless_moves
 from bench.judging.measures import Measure, value_text
 from bench.judging.optimum import certificate_contradiction, known_contradiction
 from bench.progress import showing_time
@@ -50,6 +52,10 @@ def main(arguments: Namespace) -> int:
     problem = Problem.named(arguments.problem)
     with showing_time(f"reading {file}"):
         instance = read_instance(file)
+    established = established_calls(arguments, file, instance, problem)
+    if established:
+        _check_flags_of_failure(arguments, established)
+        instance = established.instance
     if arguments.solver in MODULES:
         load(MODULES[arguments.solver])  # which is quicker than the plain import that would follow
     adapter = find_adapter(arguments.solver, Path())
@@ -62,13 +68,16 @@ def main(arguments: Namespace) -> int:
             require_readable_solution(instance, problem)
         if arguments.plan:
             require_readable_plan(instance, problem)
-    _check_output_files(arguments, instance)
+    _check_output_files(arguments, established.whole if established else instance)
     keeps_limit = not (isinstance(adapter, BuiltIn) and adapter.configured.solver.runs_to_its_end)
     if arguments.time_limit and not keeps_limit:
         _log.warning(
             "%s always runs to its end, so it may pass --time-limit; exact stops at the limit",
             adapter.label,
         )
+
+    if established and arguments.fail_each:
+        return _fail_each(arguments, established, problem, adapter, time_limit)
 
     held_back = 0.0
     if arguments.explain:
@@ -82,32 +91,36 @@ def main(arguments: Namespace) -> int:
             )
         with showing_time("verifying"):
             verified = verify(instance, solution)
-    except TooLargeError as reason:
-        raise InputError(f"{file}: {adapter.label} refuses: {reason}") from None
-    except InputError as error:
-        raise InputError(f"{file}: {error}") from None
+            if established:
+                solution = without_needless_moves(instance, solution)
+                verified = verify(instance, solution)
     except Exception as error:
-        _log.error("%s: %s failed: %s", file, adapter.label, failure_of(error).message)
-        return FINDING
+        return _report_failure(file, adapter, error)
     caveats = all_caveats_line(instance, problem)
     solution = replace(solution, objective=verified.objective, load=verified.load, caveats=caveats)
 
     if not arguments.json:
         print(_summary(instance, solution, verified, adapter), flush=True)
+        if established:
+            print("", *change_lines(established, solution), sep="\n", flush=True)
     explanation = None
     if arguments.explain and not was_interrupted:
         deadline = max(deadline, time.monotonic() + held_back)
         explanation = _explanation(instance, solution, verified, adapter, deadline)
         was_interrupted = explanation is None
+    # What is written numbers the calls as the user's file does.
+    written = established.in_whole(solution) if established else solution
     if arguments.json:
-        _print_json(file, solution, explanation)
+        _print_json(file, written, explanation)
     elif explanation:
         print("", *explanation.lines, sep="\n")  # The summary has the caveats already.
     sys.stdout.flush()  # The warnings then come last, where they are seen.
     _warn_of_ignored_demands(file, instance, problem)
 
     if arguments.plan:
-        write_plan(instance, solution, arguments.plan, cell_text)
+        write_plan(
+            established.whole if established else instance, written, arguments.plan, cell_text
+        )
     if was_interrupted:
         _log.warning("interrupted; this is the best solution so far")
         return INTERRUPTED
@@ -122,15 +135,63 @@ def main(arguments: Namespace) -> int:
     return FINE
 
 
+def _report_failure(file: str, adapter: SolverAdapter, error: Exception) -> int:
+    """Raise InputError if the input made the solver fail, and otherwise return the exit code."""
+    if isinstance(error, TooLargeError):
+        raise InputError(f"{file}: {adapter.label} refuses: {error}") from None
+    if isinstance(error, InputError):
+        raise InputError(f"{file}: {error}") from None
+    _log.error("%s: %s failed: %s", file, adapter.label, failure_of(error).message)
+    return FINDING
+
+
+def _check_flags_of_failure(arguments: Namespace, established: Established) -> None:
+    for flag in ("plan", "json", "certificate", "explain"):
+        if arguments.fail_each and getattr(arguments, flag):
+            raise InputError(f"--{flag}: is for one failure; use --fail A B, and not --fail-each")
+    is_renumbered = len(established.instance.calls) < len(established.whole.calls)
+    if is_renumbered and arguments.json and arguments.explain:
+        raise InputError(
+            "--explain: counts only the calls in service, and --json all of them; leave one out"
+        )
+
+
+def _fail_each(
+    arguments: Namespace,
+    established: Established,
+    problem: Problem,
+    adapter: SolverAdapter,
+    time_limit: float,
+) -> int:
+    def recover(instance: Instance) -> tuple[Solution, bool]:
+        if reason := adapter.unsupported_reason(instance, problem):
+            raise InputError(f"--solver: {reason}")
+        found, was_interrupted = solve_interruptibly(
+            adapter, instance, problem, time_limit, arguments.seed
+        )
+        objective = verify(instance, found).objective
+        recovery = without_needless_moves(instance, found)
+        verify(instance, recovery)
+        bound = found.bound if adapter.proves else None
+        return replace(recovery, objective=objective, bound=bound), was_interrupted
+
+    try:
+        return fail_each(established, problem, recover)
+    except BrokenPipeError:
+        raise  # The reader of the table has left, which is no failure of the solver.
+    except Exception as error:
+        return _report_failure(arguments.file, adapter, error)
+
+
 def _check_output_files(arguments: Namespace, instance: Instance) -> None:
     """Refuse a plan or a certificate that could not be written, before time is spent on solving."""
     plan = arguments.plan
     certificate = arguments.certificate
     if plan:
-        refuse_overwriting(plan, [arguments.file])
+        refuse_overwriting(plan, [arguments.file, arguments.start])
         check_plan_file(instance, plan)
     if certificate:
-        refuse_overwriting(certificate, [arguments.file])
+        refuse_overwriting(certificate, [arguments.file, arguments.start])
         if plan and Path(plan).resolve() == Path(certificate).resolve():
             raise InputError(f"{plan}: cannot be both the plan and the certificate")
         require_writable(certificate)

@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from bench.certificate_checker import FalseCertificateError, UnreadableError
 from bench.cli import FINDING, FINE
+from bench.cli.failing import established_calls
 from bench.cli.given_files import read_any_solution, read_certificate, require_problem
 from bench.judging.optimum import certificate_contradiction, known_contradiction
 from bench.verifier import InvalidSolutionError, Verified, same_number, verify
@@ -22,18 +23,18 @@ def main(arguments: Namespace) -> int:
     # All files are read first, so that bad input is reported before any verdict.
     instance = read_instance(arguments.instance)
     named_problem = Problem.named(arguments.problem) if arguments.problem else None
-    if named_problem is not None:
-        with located(arguments.instance):
-            instance.require(named_problem)
     solution = read_any_solution(arguments.solution, instance, named_problem)
     require_problem(arguments.solution, solution, named_problem)
     problem = Problem(solution.problem)
+    established = established_calls(arguments, arguments.instance, instance, problem)
+    if established:
+        instance = established.instance
     with located(arguments.instance):
         instance.require(problem)
     certificate = read_certificate(arguments.certificate) if arguments.certificate else None
 
     try:
-        verified = verify(instance, solution)
+        verified = established.verify(solution) if established else verify(instance, solution)
     except InvalidSolutionError as fault:
         print(f"invalid: {arguments.solution}: {fault}")
         return FINDING

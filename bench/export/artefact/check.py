@@ -19,7 +19,7 @@ import hashlib
 import json
 import math
 import sys
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -36,6 +36,10 @@ else:
 RESULTS = "results.csv"
 INDEX = "index.json"
 CHECKSUMS = "checksums.json"
+
+CONFIRMED = "confirmed"  # by these files alone
+ON_TRUST = "on trust"
+OPEN = "open"  # known only to lie in an interval
 
 Row = dict[str, str]
 Number = Fraction | float | int
@@ -62,15 +66,13 @@ FAULTS = (
 
 @dataclass
 class Tally:
-    """What has been checked so far. An optimum is counted as certified, trusted or open."""
+    """What has been checked so far. `optima` counts them by how sure they are."""
 
     rows: int = 0
     solutions: int = 0
     certificates: int = 0
-    certified: int = 0
-    open: int = 0
     findings: int = 0
-    trusted: int = 0
+    optima: Counter[str] = field(default_factory=Counter)
     on_trust: list[str] = field(default_factory=list)
     faults: list[str] = field(default_factory=list)
 
@@ -139,7 +141,8 @@ def main(folder: Path) -> int:
         f"Checked: rows {tally.rows}, solutions {tally.solutions}, "
         f"certificates {tally.certificates}. Every objective and ratio is as {RESULTS} says."
     )
-    print(f"Optima: {tally.certified} certified, {tally.trusted} on trust, {tally.open} open.")
+    counts = [f"{tally.optima[standing]} {standing}" for standing in (CONFIRMED, ON_TRUST, OPEN)]
+    print(f"Optima: {', '.join(counts)}.")
     if tally.findings:
         print(f"Rows with a finding, such as a solver's failure: {tally.findings}.")
     if tally.on_trust:
@@ -191,7 +194,10 @@ def _check_instance(folder: Path, entry: Any, rows: list[Row], tally: Tally) -> 
         tally.rows += 1
         tally.findings += bool(row["finding"])
     for problem, of_problem in evidence.items():
-        _count_optimum(f"{entry['name']}, {problem}", of_problem, tally)
+        standing = _standing(f"{entry['name']}, {problem}", of_problem, tally)
+        # A problem without rows only supplies the least load for another one's guarantee.
+        if entry["problems"][problem]["rows"]:
+            tally.optima[standing] += 1
 
 
 def _evidence(
@@ -314,7 +320,8 @@ def _check_optimal_load(row: Row, packings: Evidence | None) -> None:
     _expect(row, "optimal_load", packings.best)
 
 
-def _count_optimum(name: str, evidence: Evidence, tally: Tally) -> None:
+def _standing(name: str, evidence: Evidence, tally: Tally) -> str:
+    """Say how sure an optimum is, and note whatever of it rests on trust."""
     sure = evidence.sure_bound
     best = evidence.best
     tightest = sure
@@ -335,11 +342,8 @@ def _count_optimum(name: str, evidence: Evidence, tally: Tally) -> None:
         tally.on_trust.append(f"{name}: {what} {tightest}, by {claimant}; {shown}")
 
     if tightest != best:
-        tally.open += 1
-    elif claimant or not is_kept:
-        tally.trusted += 1
-    else:
-        tally.certified += 1
+        return OPEN
+    return ON_TRUST if claimant or not is_kept else CONFIRMED
 
 
 def _quotient(above: Fraction, below: Fraction) -> Number:

@@ -9,7 +9,6 @@ import numpy as np
 
 from generators.formats.values_file import Value
 from solvers.core.contract import Request
-from solvers.core.solving import solution_of
 from solvers.exact.models.compact import CompactFormulation
 from solvers.exact.models.linear import INTEGRALITY, OutOfBudgetError
 from solvers.exact.models.plain import PlainFormulation
@@ -17,6 +16,7 @@ from solvers.heuristics.warm_start import greedy_start
 from solvers.model import InputError, Instance, Problem, Solution
 from solvers.model.arrays import Ints, ints
 from solvers.model.errors import shown
+from solvers.model.solution import PackedCalls
 
 _ROW_NAME = re.compile(r"row\d+")
 
@@ -59,7 +59,12 @@ class NamedModel:
     def solution(self, values: Sequence[Value]) -> Solution:
         """Return the routes and colours that an engine's values stand for, with no claims."""
         answer = self._formulation.answer(self._whole_values(values))
-        return Solution(self._request.problem.value, solution_of(self._request, answer).calls)
+        problem = self._request.problem
+        # The values may leave a call out that must be served, which is for the verifier to say.
+        served = ints(np.flatnonzero(answer.served))
+        colors = None if problem is Problem.PP else answer.colors
+        nodes = self._request.instance.network.nodes
+        return Solution(problem.value, PackedCalls(nodes, answer.routing.paths, served, colors))
 
     def _whole_values(self, values: Sequence[Value]) -> Ints:
         number_of = {name: number for number, name in enumerate(self.names)}

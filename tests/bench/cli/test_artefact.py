@@ -61,7 +61,7 @@ def test_the_folder_is_whole_portable_and_the_run_stays_as_it_is(cli, write, tmp
     ran = cli("referee", "moved/out", "-o", "paper")
     assert (ran.code, "warning" in ran.err) == (0, False)
     assert "rows 6, solutions 5, certificates 2" in ran.out
-    assert "2 certified, 0 on trust, 0 open" in ran.out
+    assert "2 confirmed, 0 on trust, 0 open" in ran.out
     assert contents("moved") == before
 
     files = contents("paper")
@@ -109,7 +109,7 @@ def test_every_changed_number_is_noticed(cli, write, capfd):
 
     for file, change in [
         (folder / rows[0]["solution"], lambda data: data["calls"].pop()),
-        (next(folder.glob("certificates/*.pc.*")), lambda data: data.update(bound="9")),
+        (next(folder.glob("certificates/*.pc.*")), lambda data: data.update(bound=[9, 1])),
     ]:
         text = file.read_text("utf-8")
         data = json.loads(text)
@@ -123,7 +123,7 @@ def test_every_changed_number_is_noticed(cli, write, capfd):
 def test_optima_without_a_certificate_are_listed_until_one_is_found(cli, write):
     make_run(cli, write, certify=0)
     ran = cli("referee", "my work/out", "-o", "paper")
-    assert (ran.code, "0 certified, 2 on trust" in ran.out) == (0, True)
+    assert (ran.code, "0 confirmed, 2 on trust" in ran.out) == (0, True)
     assert "pc: the optimum 5, by exact; the files show only the bound 1" in ran.out
 
     rewrite(Path("paper"), [row | {"proof": "certified"} for row in rows_of("paper")])
@@ -131,7 +131,7 @@ def test_optima_without_a_certificate_are_listed_until_one_is_found(cli, write):
     assert check.main(Path("paper")) == 1
 
     searched = cli("referee", "my work/out", "-o", "searched", "--time-limit", 20)
-    assert (searched.code, "2 certified, 0 on trust" in searched.out) == (0, True)
+    assert (searched.code, "2 confirmed, 0 on trust" in searched.out) == (0, True)
 
 
 @pytest.mark.parametrize("dump", sorted(STORES), ids=lambda dump: dump.parent.name + dump.stem)

@@ -76,7 +76,7 @@ def test_every_answer_says_that_the_given_routes_and_wavelengths_are_not_kept(an
     ("links", "calls", "caveats"),
     [
         (RING, "source,target,Protection\nw,x,1+1", {"call_needs": ["Protection"]}),
-        (RING, "source,target,customer,empty\nw,x,ACME,", {"call_columns": ["customer"]}),
+        (RING, "source,target,latency,customer,empty\nw,x,5,ACME,", {"call_columns": ["latency"]}),
         (RING, ",w,x\nw,3,1\nx,0,0", {"loop_demands": ["w"]}),
         ("source,target,fibres\nw,x,2", CALLS, {"link_columns": ["fibres"]}),
         (RING + "x,x\n", CALLS, {"loops": ["x"]}),

@@ -1,17 +1,23 @@
 """Taking a plan through the failure of links: what is lost, and what must change its route."""
 
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from solvers.model import Call, InputError, Instance, Problem, ServedCall, Solution
+from bench.verifier import InvalidSolutionError, Verified, verify
+from solvers.model import Call, InputError, Instance, ServedCall, Solution
 from solvers.model.call_names import call_name, record_names
-from solvers.model.errors import listed, shown
-from solvers.model.named_paths import Edge
+from solvers.model.errors import listed, shown, unknown
+from solvers.model.named_paths import Edge, NodePath
+from solvers.model.network import clean_name
 
 Link = tuple[str, str]
+
+_MOST_SUGGESTIONS = 10_000  # A mistyped name is compared with at most this many names.
 
 
 @dataclass(frozen=True)
@@ -51,8 +57,30 @@ class Established:
 
     def failing(self, links: Iterable[Link]) -> "Established":
         """Return the same calls, with these links failed beside any that the instance lists."""
-        instance = self.instance
-        return replace(self, instance=_like(instance, instance.calls, [*instance.faults, *links]))
+        faults = [*self.instance.faults, *links]
+        whole = _like(self.whole, self.whole.calls, faults)
+        return Established(whole, _like(self.instance, self.instance.calls, faults), self.numbers)
+
+    def verify(self, solution: Solution) -> Verified:
+        """Verify a recovery whose calls have the numbers of the whole instance."""
+        index_of = {number: index for index, number in enumerate(self.numbers)}
+        calls = []
+        for call in solution.calls:
+            if call.index not in index_of:
+                raise InvalidSolutionError(f"call {call.index} was not in service before")
+            calls.append(replace(call, index=index_of[call.index]))
+        try:
+            return verify(self.instance, replace(solution, calls=calls))
+        except InvalidSolutionError as fault:
+            raise InvalidSolutionError(self._with_whole_numbers(str(fault))) from None
+
+    def _with_whole_numbers(self, message: str) -> str:
+        """Renumber the calls with which a message of the verifier begins."""
+        start = re.match(r"calls? \d+( and \d+)?", message)
+        if start is None:
+            return message
+        renumbered = re.sub(r"\d+", lambda index: str(self.numbers[int(index[0])]), start[0])
+        return renumbered + message[start.end() :]
 
     def in_whole(self, solution: Solution) -> Solution:
         """Return a recovery with the numbers that its calls have in the whole instance."""
@@ -76,19 +104,17 @@ def _like(instance: Instance, calls: Iterable[Call], faults: Sequence[Link]) -> 
 def link_between(instance: Instance, a: str, b: str) -> Link:
     """Return the link between two nodes, or raise an InputError that lists the first one's."""
     network = instance.network
-    link = network.link_between(network.node_id(a), network.node_id(b))
+    a, b = clean_name(a), clean_name(b)
+    for name in (a, b):
+        if name not in network.node_ids:
+            raise unknown("node", name, network.nodes[:_MOST_SUGGESTIONS])
+    link = network.link_between(network.node_ids[a], network.node_ids[b])
     if link is not None:
         return network.links[link]
-    start = network.nodes[network.node_id(a)]
-    others = [shown(x if y == start else y) for x, y in network.links if start in (x, y)]
-    raise InputError(f"no link joins {shown(a)} and {shown(b)}; {shown(a)} has {listed(others)}")
-
-
-def require_recovery(problem: Problem, flag: str) -> None:
-    if not problem.recovers:
-        raise InputError(
-            f"{flag}: {problem} ignores faults; use --problem or, or owr to count the weights"
-        )
+    others = [shown(x if y == a else y) for x, y in network.links if a in (x, y)]
+    raise InputError(
+        f"no link joins {shown(a)} and {shown(b)}; {shown(a)} has links to {listed(others)}"
+    )
 
 
 class Changes(NamedTuple):
@@ -114,36 +140,64 @@ def changes_of(instance: Instance, recovery: Solution) -> Changes:
     return Changes(hit_calls(instance), lost, _new_routes(instance, recovery))
 
 
-def with_fewest_moves(instance: Instance, recovery: Solution) -> Solution:
-    """Put each kept call back on its old route, unless a failure or a moved call is in the way.
+class _Detour(NamedTuple):
+    """A call's change from one side of a ring to the other."""
+
+    call: int
+    old: NodePath
+    new: NodePath
+
+
+def without_needless_moves(instance: Instance, recovery: Solution) -> Solution:
+    """Put each kept call back on its old side of each ring, unless something is in the way.
 
     The objective does not count changes of route, so a solver may move a call for no reason. The
-    old routes do not clash with each other. So the calls that must stay moved are those that a
-    failure hit, and then each whose old route meets the new route of one that must stay moved.
+    old routes do not clash with each other. So the detours that must stay are those round a failed
+    link, and then each whose old side meets the new side of one that must stay.
     """
-    new_routes = _new_routes(instance, recovery)
     colors = instance.given_colors.tolist()
-    old_user: dict[tuple[Edge, int], int] = {}
-    for index in new_routes:
-        for edge in instance.edges_of(instance.calls[index].path or ()):
-            old_user[edge, colors[index]] = index
+    new_routes = _new_routes(instance, recovery)
+    detours = [each for call in new_routes for each in _detours(instance, call, new_routes[call])]
+    detour_from: dict[tuple[Edge, int], _Detour] = {}  # by an edge of its old side, and its colour
+    for detour in detours:
+        for edge in instance.edges_of(detour.old):
+            detour_from[edge, colors[detour.call]] = detour
 
-    waiting = [index for index in hit_calls(instance) if index in new_routes]
-    must_move = set(waiting)
+    failed = {frozenset(link) for link in instance.faults}
+    waiting = [
+        each for each in detours if not failed.isdisjoint(map(frozenset, pairwise(each.old)))
+    ]
+    needed = set(waiting)
     while waiting:
-        index = waiting.pop()
-        for edge in instance.edges_of(new_routes[index]):
-            displaced = old_user.get((edge, colors[index]))
-            if displaced is not None and displaced not in must_move:
-                must_move.add(displaced)
+        detour = waiting.pop()
+        for edge in instance.edges_of(detour.new):
+            displaced = detour_from.get((edge, colors[detour.call]))
+            if displaced is not None and displaced not in needed:
+                needed.add(displaced)
                 waiting.append(displaced)
 
-    calls = []
-    for served in recovery.calls:
-        index = served.index
-        path = new_routes[index] if index in must_move else instance.calls[index].path or ()
-        calls.append(ServedCall(index, [str(node) for node in path], colors[index]))
+    routes = {
+        served.index: [str(node) for node in instance.calls[served.index].path or ()]
+        for served in recovery.calls
+    }
+    for call, old, new in needed:
+        start = routes[call].index(old[0])
+        routes[call][start : start + len(old)] = new
+    calls = [ServedCall(call, route, colors[call]) for call, route in routes.items()]
     return replace(recovery, calls=calls, load=None)
+
+
+def _detours(instance: Instance, index: int, new_route: Sequence[str]) -> Iterator[_Detour]:
+    """Yield a detour for each ring in which the new route differs from the call's given one."""
+    call = instance.calls[index]
+    old_steps = set(pairwise(call.path or ()))
+    new_steps = set(pairwise(new_route))
+    for sides in instance.legs_of(call):
+        # A side is known by its first step.
+        old = next(side for side in sides if side[:2] in old_steps)
+        new = next(side for side in sides if side[:2] in new_steps)
+        if new != old:
+            yield _Detour(index, old, new)
 
 
 def _new_routes(instance: Instance, recovery: Solution) -> dict[int, Sequence[str]]:
