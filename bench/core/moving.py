@@ -54,6 +54,18 @@ class Move(NamedTuple):
         return None
 
 
+class PlacedFile(bytes):
+    """A stored file's content, with what is needed to follow the paths in it.
+
+    Attributes:
+        suite_folder: The folder of the suite whose run stored it, or "" if that is unknown.
+        move: What has become of the run folder since.
+    """
+
+    suite_folder: str
+    move: Move
+
+
 def pure_path(path: str) -> PurePath:
     """Read a recorded path by the rules of the system that wrote it."""
     on_windows = PureWindowsPath(path)

@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any
 
 from bench.core.features import Features
-from bench.core.moving import Move
 from bench.core.tasks import CERTIFIER, Limits, Result
 from solvers.core.guarantee import Guarantee
 from solvers.model import Problem
@@ -101,20 +100,6 @@ class StoredTask:
     def is_certificate(self) -> bool:
         """Whether the result is a checked bound, with its certificate in place of a solution."""
         return self.solver == CERTIFIER or (bool(self.added_as) and self.proves)
-
-
-class StoredCode(NamedTuple):
-    """Which code of the user's gave a result, beyond what the result's key covers.
-
-    Attributes:
-        imports: What the solver imported. It is empty if the result does not say.
-        suite_folder: The folder to which the suite's paths were relative, or "" if it is unknown.
-        move: What has become of the run folder since.
-    """
-
-    imports: bytes
-    suite_folder: str
-    move: Move
 
 
 @dataclass(frozen=True)

@@ -15,13 +15,12 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from bench.core.moving import Move
+from bench.core.moving import Move, PlacedFile
 from bench.core.tasks import CERTIFIER, CRASH, ERROR, REFUSED, Result, Task
 from bench.store import additions, schema
 from bench.store.again import named_solvers, set_results_aside
 from bench.store.entries import (
     Planned,
-    StoredCode,
     StoredInstance,
     StoredRun,
     StoredTask,
@@ -207,8 +206,11 @@ class Store:
         strongest = strongest_certificates(certifying + self._added(run, instance))
         return {task.problem.value: self.result_file(task.key) for task, _ in strongest.values()}
 
-    def imports(self, key: str) -> StoredCode | None:
-        """Return what the result with this key imported and where, or None if there is none."""
+    def imports(self, key: str) -> PlacedFile | None:
+        """Return the `imports` of the result with this key, or None if there is no such result.
+
+        They are empty if the result has none.
+        """
         query = """SELECT file, computed_in FROM results LEFT JOIN files ON digest = imports
             WHERE key = ?"""
         row = self._connection.execute(query, (key,)).fetchone()
@@ -217,7 +219,10 @@ class Store:
         if row["computed_in"] not in self._runs_by_number:
             self._runs_by_number = {run.number: run for run in self.runs()}
         run = self._runs_by_number[row["computed_in"]]
-        return StoredCode(bytes(row["file"] or b""), run.suite_folder, self.move(run))
+        file = PlacedFile(row["file"] or b"")
+        file.suite_folder = run.suite_folder
+        file.move = self.move(run)
+        return file
 
     def move(self, run: StoredRun) -> Move:
         """Return where the folder was during this run, and where it is now."""

@@ -14,8 +14,9 @@ from bench.adapters.solver_bundle import named_files
 from bench.core.compression import pack
 from bench.core.features import features_of
 from bench.core.fingerprint import PROJECT_ROOT, code_digest, digest
+from bench.core.moving import PlacedFile
 from bench.core.populations import OWN_FILE, population_of
-from bench.store.entries import Planned, StoredCode, StoredInstance, StoredTask
+from bench.store.entries import Planned, StoredInstance, StoredTask
 from bench.suites.file_names import InstancesFromFiles, content_digest
 from bench.suites.instance_sets import InstanceSet
 from bench.suites.instances import instances_of, seed_from
@@ -33,8 +34,8 @@ _LOAD_PROVER = "exact"
 _OWN_SEED_LIMIT = 2**31
 _VERIFYING_MODULES = ["bench.verifier", "generators.formats.instance_file"]
 
-# Says which code gave the result with some key, or gives None if there is no such result.
-StoredImports = Callable[[str], StoredCode | None]
+# Gives the `imports` of the result with some key, which may be empty, or None if it has no result.
+StoredImports = Callable[[str], PlacedFile | None]
 
 _log = logging.getLogger(__name__)
 
@@ -165,16 +166,15 @@ class _Planner:
         An outdated result keeps its key, since an earlier run still refers to it.
         """
         while True:
-            code = self._stored_imports(key)
-            if code is None:
+            imports = self._stored_imports(key)
+            if imports is None:
                 return key
-            if self._is_same_project(code, adapter) and self._are_unchanged(
-                code.imports, code.move
-            ):
+            is_same_project = self._is_same_project(imports, adapter)
+            if is_same_project and self._are_unchanged(imports, imports.move):
                 return key
             key = digest(key)
 
-    def _is_same_project(self, code: StoredCode, adapter: SolverAdapter) -> bool:
+    def _is_same_project(self, imports: PlacedFile, adapter: SolverAdapter) -> bool:
         """Tell whether the solver's paths, as the suite writes them, still mean the same files.
 
         They do if the suite has stayed in its folder, or has moved together with the run folder.
@@ -182,9 +182,8 @@ class _Planner:
         """
         if not named_files(adapter.spec):
             return True
-        if not code.suite_folder:
-            return False
-        return self._folder in (Path(code.suite_folder), code.move.along(code.suite_folder))
+        then = imports.suite_folder
+        return bool(then) and self._folder in (Path(then), imports.move.along(then))
 
     def _fingerprint(self, adapter: SolverAdapter) -> str:
         if adapter.label not in self._fingerprints:

@@ -283,6 +283,9 @@ def _check_row(row: Row, evidence: Evidence) -> None:
         _expect(row, "ratio_high", _quotient(value, bound))
     if row["status"] == "optimal" and value != best:
         raise MismatchError(f"it is called optimal, but a solution of {best} exists")
+    bounds = (evidence.sure_bound, *evidence.trusted.values())
+    if row["status"] == "optimal" and value not in bounds:
+        raise MismatchError("it is called optimal, but no bound meets its value")
 
 
 def _value_of_row(row: Row, evidence: Evidence) -> Fraction | None:

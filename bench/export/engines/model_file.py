@@ -80,7 +80,7 @@ def _term(coefficient: int | Fraction, name: str) -> str:
     sign = "-" if coefficient < 0 else "+"
     if abs(coefficient) == 1:
         return f"{sign} {name}"
-    return f"{sign} {number_text(abs(coefficient))} {name}"
+    return f"{sign} {number_text(max(coefficient, -coefficient))} {name}"
 
 
 def _wrapped(pieces: Iterable[str]) -> Iterator[str]:

@@ -5,6 +5,8 @@ its call by its number, or else by its name, or else as the next call between it
 the routes and wavelengths fit together is for the verifier to say.
 """
 
+import math
+import re
 from collections import defaultdict
 from typing import NamedTuple
 
@@ -157,12 +159,18 @@ class _CallFinder:
 
     def _numbered(self, number: str, source: str, target: str, name: str) -> int:
         count = len(self._instance.calls)
-        digits = number.removesuffix(".0").removesuffix(",0")  # as a column of floats is saved
-        if not digits.isdecimal() or len(digits) > len(str(MOST_CALLS)) or int(digits) >= count:
+        # A spreadsheet may show 3 as 3,00 or 3E+00. But 1,000 could be one or a thousand.
+        if not re.fullmatch(r"[0-9]{1,9}([.,]00?)?|[0-9](\.[0-9]+)?[eE]\+?0?[0-9]", number):
+            value = math.nan
+        else:
+            value = float(number.replace(",", "."))
+        if not value.is_integer():
+            raise InputError(f"{shown(number)} is no call's number; write one, or empty the cell")
+        index = int(value)
+        if not 0 <= index < count:
             raise InputError(
-                f"the instance has no call {shown(number)}, only 0 to {count - 1}; {_NO_NEW_CALLS}"
+                f"the instance has no call {number}, only 0 to {count - 1}; {_NO_NEW_CALLS}"
             )
-        index = int(digits)
         call = self._instance.calls[index]
         if self._as_pair(source, target) != self._as_pair(str(call.source), str(call.target)):
             raise InputError(

@@ -70,6 +70,7 @@ def without_columns(count):
         "\n".join([PLAN.splitlines()[0], *PLAN.splitlines()[:0:-1]]),
         "Our plan\n\n" + PLAN.replace(",", ";").replace("served", "Served"),
         PLAN.replace("Basel,Bern,Basel > Bern", "bern,basel,Bern - Basel").replace("served", ""),
+        PLAN.replace("\n1,", "\n1.0,").replace("\n2,", "\n2E+00,"),
         without_columns(1),
         without_columns(2),
     ],
@@ -92,6 +93,7 @@ def test_an_edited_plan_reads_the_same(cli, write, edited):
         ("1,BS-BE-1", "3,BS-BE-1", 2, "call 3 runs from 'Lausanne'"),
         ("1,BS-BE-1", "5,NEW", 2, "cannot add calls"),
         ("1,BS-BE-1", ",NEW", 2, "cannot add calls"),
+        ("1,BS-BE-1", "1.000,BS-BE-1", 2, "is no call's number"),
         ("route", "way", 2, "is no plan"),
     ],
 )
