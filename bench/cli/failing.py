@@ -20,7 +20,7 @@ from bench.judging.failures import (
 from bench.progress import with_progress
 from bench.verifier import InvalidSolutionError, verify
 from solvers.model import InputError, Instance, Problem, Solution
-from solvers.model.call_names import call_name
+from solvers.model.call_names import call_name, call_number
 from solvers.model.caveats import caveat_line
 from solvers.model.errors import counted, listed, located
 from solvers.model.weights import number_text
@@ -83,9 +83,8 @@ def _by_plan(whole: Instance, file: str) -> Established:
     return Established.by_plan(whole, calls)
 
 
-def change_lines(established: Established, recovery: Solution) -> list[str]:
+def change_lines(instance: Instance, recovery: Solution) -> list[str]:
     """Say which calls a verified recovery loses, and which change their route."""
-    instance = established.instance
     changes = changes_of(instance, recovery)
     failed = listed([_link_text(link) for link in instance.faults]) or "no link"
     unchanged = len(recovery.calls) - len(changes.rerouted)
@@ -97,9 +96,9 @@ def change_lines(established: Established, recovery: Solution) -> list[str]:
     details = []
     for index in changes.lost:
         why = "" if index in hit else ", though no failed link is on its route"
-        details.append(f"lost      {_call_text(established, index)}{why}")
+        details.append(f"lost      {_call_text(instance, index)}{why}")
     for index, route in changes.rerouted.items():
-        details.append(f"rerouted  {_call_text(established, index)}, now {' > '.join(route)}")
+        details.append(f"rerouted  {_call_text(instance, index)}, now {' > '.join(route)}")
     lines += details[:_MOST_LISTED]
     if len(details) > _MOST_LISTED:
         lines.append(f"and {len(details) - _MOST_LISTED} more; --plan FILE writes every call")
@@ -128,7 +127,7 @@ def fail_each(established: Established, problem: Problem, recover: Recover) -> i
         _log.warning("interrupted; only %d of %d links were tried", len(outcomes), len(links))
 
     outcomes.sort(key=lambda each: (each.loss, len(each.changes.hit)), reverse=True)
-    print(_table(established, problem, outcomes))
+    print(_table(instance, problem, outcomes))
     if failed_already:
         print(f"Each link fails beside {listed([_link_text(link) for link in instance.faults])}.")
     if any(outcome.least < outcome.loss for outcome in outcomes):
@@ -150,7 +149,7 @@ def _outcome(instance: Instance, problem: Problem, link: Link, recover: Recover)
     return _Outcome(link, changes_of(instance, recovery), loss, least)
 
 
-def _table(established: Established, problem: Problem, outcomes: list[_Outcome]) -> str:
+def _table(instance: Instance, problem: Problem, outcomes: list[_Outcome]) -> str:
     from tabulate import tabulate  # No other use of `solve` or `verify` needs it.
 
     rows = []
@@ -161,7 +160,7 @@ def _table(established: Established, problem: Problem, outcomes: list[_Outcome])
             row["weight lost"] = number_text(loss)
         row["rerouted"] = len(changes.rerouted)
         row["least loss"] = "proven" if least == loss else f"at least {number_text(least)}"
-        lost = [_short_name(established, index) for index in changes.lost]
+        lost = [_short_name(instance, index) for index in changes.lost]
         row["lost calls"] = listed(lost, _MOST_IN_A_CELL)
         rows.append(row)
     return tabulate(rows, headers="keys", disable_numparse=True)
@@ -171,17 +170,14 @@ def _link_text(link: Link) -> str:
     return "–".join(link)
 
 
-def _short_name(established: Established, index: int) -> str:
-    number = established.numbers[index]
-    return call_name(established.whole, number) or f"call {number}"
+def _short_name(instance: Instance, index: int) -> str:
+    return call_name(instance, index) or f"call {call_number(instance, index)}"
 
 
-def _call_text(established: Established, index: int) -> str:
+def _call_text(instance: Instance, index: int) -> str:
     """Return a phrase such as "call 3 (ZRH-004, Bern–Chur)", with the number in the user's file."""
-    whole = established.whole
-    number = established.numbers[index]
-    call = whole.calls[number]
-    details = f"{call.source}{'→' if whole.bidirected else '–'}{call.target}"
-    if name := call_name(whole, number):
+    call = instance.calls[index]
+    details = f"{call.source}{'→' if instance.bidirected else '–'}{call.target}"
+    if name := call_name(instance, index):
         details = f"{name}, {details}"
-    return f"call {number} ({details})"
+    return f"call {call_number(instance, index)} ({details})"

@@ -10,7 +10,7 @@ import numpy as np
 
 from bench.verifier import InvalidSolutionError, Verified, verify
 from solvers.model import Call, InputError, Instance, ServedCall, Solution
-from solvers.model.call_names import call_name, record_names
+from solvers.model.call_names import CALL_NUMBERS, call_name, record_names
 from solvers.model.errors import listed, shown, unknown
 from solvers.model.named_paths import Edge, NodePath
 from solvers.model.network import clean_name
@@ -47,12 +47,8 @@ class Established:
             for call in served
         ]
         instance = _like(whole, calls, whole.faults)
-        names = [call_name(whole, number) for number in numbers]
-        # An explanation numbers the established calls, so it must say which is which.
-        for index, number in enumerate(numbers):
-            if index != number and not names[index]:
-                names[index] = f"number {number} of the plan"
-        record_names(instance, names)
+        record_names(instance, [call_name(whole, number) for number in numbers])
+        instance.meta[CALL_NUMBERS] = numbers
         return cls(whole, instance, numbers)
 
     def failing(self, links: Iterable[Link]) -> "Established":

@@ -13,6 +13,8 @@ from collections.abc import Sequence
 from solvers.model.instance import Instance
 
 CALL_NAMES = "call_names"
+# An instance that has only some of the user's calls lists here the number that each one had.
+CALL_NUMBERS = "call_numbers"
 
 
 def record_names(instance: Instance, names: Sequence[str]) -> None:
@@ -37,6 +39,14 @@ def call_name(instance: Instance, call: int) -> str:
 def call_names(instance: Instance) -> list[str]:
     """Return the name of each call."""
     return [call_name(instance, call) for call in range(len(instance.calls))]
+
+
+def call_number(instance: Instance, call: int) -> int:
+    """Return the number by which the user knows a call."""
+    numbers = instance.meta.get(CALL_NUMBERS)
+    if isinstance(numbers, list) and len(numbers) == len(instance.calls):
+        return numbers[call] if isinstance(numbers[call], int) else call
+    return call
 
 
 def _ends(instance: Instance, call: int) -> list[str]:

@@ -102,7 +102,7 @@ def main(arguments: Namespace) -> int:
     if not arguments.json:
         print(_summary(instance, solution, verified, adapter), flush=True)
         if established:
-            print("", *change_lines(established, solution), sep="\n", flush=True)
+            print("", *change_lines(instance, solution), sep="\n", flush=True)
     explanation = None
     if arguments.explain and not was_interrupted:
         deadline = max(deadline, time.monotonic() + held_back)
@@ -152,7 +152,7 @@ def _check_flags_of_failure(arguments: Namespace, established: Established) -> N
     is_renumbered = len(established.instance.calls) < len(established.whole.calls)
     if is_renumbered and arguments.json and arguments.explain:
         raise InputError(
-            "--explain: counts only the calls in service, and --json all of them; leave one out"
+            "--json: cannot hold the explanation if the plan rejects calls; leave one flag out"
         )
 
 

@@ -5,9 +5,11 @@ import sqlite3
 import subprocess
 from contextlib import closing
 from fractions import Fraction
+from itertools import product
 from pathlib import Path
 
 import pytest
+from ortools.linear_solver.python import model_builder
 from scipy.optimize._highspy._core import _Highs
 
 import bench
@@ -53,6 +55,17 @@ def by_highs(model):
     return engine.getObjectiveValue()
 
 
+def by_scip(model):
+    """OR-Tools has SCIP without its files, so it reads the model, and this writes the values."""
+    read = model_builder.Model()
+    assert read.import_from_mps_file(model)
+    engine = model_builder.Solver("scip")
+    engine.solve(read)
+    values = {variable.name: engine.value(variable) for variable in read.get_variables()}
+    Path("model.sol").write_text("objective value: 0\n" + lines("{name} {value} (obj:0)", values))
+    return engine.objective_value
+
+
 @pytest.mark.parametrize(
     ("problem", "direction", "wavelengths"),
     [
@@ -65,8 +78,7 @@ def by_highs(model):
         ("owr", "", 1),
     ],
 )
-@pytest.mark.parametrize("engine", [by_cbc, by_highs])
-def test_an_engine_finds_the_optimum_of_the_model(cli, engine, problem, direction, wavelengths):
+def test_an_engine_finds_the_optimum_of_the_model(cli, problem, direction, wavelengths):
     instance = generate("figure-2")
     if direction:
         drawn = generate("random", rings=2, calls=8, routes="random", direction=direction)
@@ -79,6 +91,8 @@ def test_an_engine_finds_the_optimum_of_the_model(cli, engine, problem, directio
     optimum = solve(instance, problem).objective
     for model in ("model.mps", "model.lp"):
         assert cli("export", "i.json", "--problem", problem, "-o", model).code == 0
+    trials = [(by_scip, "model.mps"), *product([by_highs, by_cbc], ["model.mps", "model.lp"])]
+    for engine, model in trials:
         assert abs(engine(model)) == pytest.approx(float(optimum), rel=1e-11)
         ran = cli("verify", "i.json", "model.sol", "--problem", problem)
         assert f"valid: {problem}, objective {number_text(Fraction(optimum))}," in ran.out
