@@ -13,6 +13,8 @@ from ortools.linear_solver.python import model_builder
 from scipy.optimize._highspy._core import _Highs
 
 import bench
+from bench.store import reading
+from bench.suites.file_names import content_digest
 from generators import generate, write_instance
 from solvers import Call, Instance, Network, solve
 from solvers.exact.engines import cbc
@@ -226,3 +228,22 @@ def test_a_solution_that_beats_a_solvers_bound_is_a_finding(cli, write, triangle
     ran = cli("add", "out", "triangle", "pc", write("m.sol", lines("{name} {value}")))
     assert (ran.code, "FINDING exact" in ran.out) == (1, True)
     assert rows_of("out")[0]["status"] == "feasible"
+
+
+def test_a_run_of_the_first_release_takes_a_certificate(cli):
+    Path("out").mkdir()
+    with closing(sqlite3.connect("out/store.sqlite")) as connection:
+        connection.executescript((Path(__file__).parent / "stores/ceb2761.sql").read_text("utf-8"))
+    before = bench.load("out")
+    row = before[before.proof == "proven"].iloc[0]
+    write_instance(bench.instance_of(row), "i.json")
+    assert cli("solve", "i.json", "--problem", row.problem, "--certificate", "c").code == 0
+    assert cli("add", "out", row.instance, row.problem, "--certificate", "c").code == 0
+
+    after = bench.load("out")
+    assert (after.proof[row.name], after.added[row.name]) == ("certified", "certificate from c")
+    assert after.objective.equals(before.objective)
+    # Today's runs know the instance by the same digest, so resuming finds the certificate too.
+    with reading(Path("out")) as store:
+        digests = {record.name: record.content for record in store.instances(1)}
+    assert digests[row.instance] == content_digest(bench.instance_of(row))
