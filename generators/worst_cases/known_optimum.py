@@ -21,16 +21,21 @@ def colored_paths(ports: Ports) -> list[ColoredPath]:
 
 
 def instance_with_optimum(
-    links: Sequence[tuple[int, int]], paths: Sequence[ColoredPath], direction: str
+    links: Sequence[tuple[int, int]],
+    paths: Sequence[ColoredPath],
+    direction: str,
+    crowded_top: int = ROOT,
 ) -> Instance:
     """Return the instance of these paths, whose colouring is optimal with given and free routes.
 
     Its `meta` keeps that colouring under "optimal_colors". Solvers see neither it nor `known`.
+    The calls that enter one of the triangles below `crowded_top` must show that it is optimal.
     """
     bidirected = direction == "bidirected"
     colors = [path.optimal_color for path in paths]
     optimum = len(set(colors))
-    if _has_clash(paths, bidirected) or _least_root_load(paths, bidirected) != optimum:
+    least_load = _least_load_below(crowded_top, links, paths, bidirected)
+    if _has_clash(paths, bidirected) or least_load != optimum:
         raise AssertionError("the colouring that came with the construction is not optimal")
     return Instance(
         Network(links),
@@ -60,17 +65,23 @@ def _has_clash(paths: Sequence[ColoredPath], bidirected: bool) -> bool:
     return False
 
 
-def _least_root_load(paths: Sequence[ColoredPath], bidirected: bool) -> int:
+def _least_load_below(
+    top: int, links: Sequence[tuple[int, int]], paths: Sequence[ColoredPath], bidirected: bool
+) -> int:
     """Return a load that no routing avoids, and so a lower bound on the colours.
 
-    A call that leaves the root by one of a triangle's two links does so in every routing, and one
-    of the two links takes at least half of those calls.
+    A call that leaves `top` by one of a triangle's two links does so in every routing, and one of
+    the two links takes at least half of those calls.
     """
-    calls_by_triangle: Counter[int] = Counter()
-    for nodes, _ in paths:
-        for step in pairwise(nodes):
-            a, b = edge_between(*step, bidirected)
-            if a == ROOT:
-                triangle = (b - 1) // 2  # as Ports.new_triangle numbers the corners
-                calls_by_triangle[triangle] += 1
-    return (max(calls_by_triangle.values()) + 1) // 2
+    calls_on = Counter(
+        edge_between(a, b, bidirected)
+        for nodes, _ in paths
+        for a, b in pairwise(nodes)
+        if top in (a, b)
+    )
+    calls_by_triangle = [
+        calls_on[top, near] + calls_on[top, far]
+        for (start, near), (_, far), (_, end) in zip(links, links[1:], links[2:], strict=False)
+        if start == end == top
+    ]
+    return (max(calls_by_triangle) + 1) // 2

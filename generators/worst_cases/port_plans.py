@@ -12,7 +12,7 @@ How they come to meet is the family's business. The new paths then go on to thei
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from generators.worst_cases.ports import Half, Ports
+from generators.worst_cases.ports import ROOT, Half, Ports
 
 
 @dataclass(frozen=True)
@@ -40,17 +40,23 @@ CountExtraCalls = Callable[[int, int], int]
 def build_plan(ports: Ports, plan: PortPlan, lay: LayPort, served: Sequence[Half] = ()) -> None:
     """Build the planned port, and all the second ports that follow from it."""
     is_outward = served[0].is_outward if served else True
-    escorts = ports.new_paths(plan.escorts.colors, is_outward)
-    mates = ports.new_paths(plan.mates.colors, is_outward)
-    opposite = ports.new_paths(plan.opposite.colors, not is_outward)
+    root = served[0].last_node if served else ROOT
+    escorts = ports.new_paths(plan.escorts.colors, is_outward, root)
+    mates = ports.new_paths(plan.mates.colors, is_outward, root)
+    opposite = ports.new_paths(plan.opposite.colors, not is_outward, root)
     lay(served, escorts, mates, opposite)
 
     for group, halves in ((plan.escorts, escorts), (plan.mates, mates), (plan.opposite, opposite)):
-        if group.second_port is None:
-            continue
-        for start in range(0, len(halves), group.sharing):
-            sharers = halves[start : start + group.sharing]
-            build_plan(ports, group.second_port, lay, [half.other for half in sharers])
+        serve(ports, group, halves, lay)
+
+
+def serve(ports: Ports, group: Group, halves: Sequence[Half], lay: LayPort) -> None:
+    """Build the second ports of a group's paths, whose first port holds these halves."""
+    if group.second_port is None:
+        return
+    for start in range(0, len(halves), group.sharing):
+        sharers = halves[start : start + group.sharing]
+        build_plan(ports, group.second_port, lay, [half.other for half in sharers])
 
 
 def count_calls(plan: PortPlan, extra_calls: CountExtraCalls | None = None, served: int = 0) -> int:
@@ -59,15 +65,20 @@ def count_calls(plan: PortPlan, extra_calls: CountExtraCalls | None = None, serv
     if extra_calls is not None:
         own = served + len(plan.escorts.colors) + len(plan.mates.colors)
         calls += extra_calls(own, len(plan.opposite.colors))
-
     for group in (plan.escorts, plan.mates, plan.opposite):
-        calls += len(group.colors)
-        if group.second_port is None:
-            continue
-        full_ports, left_over = divmod(len(group.colors), group.sharing)
-        calls += full_ports * count_calls(group.second_port, extra_calls, group.sharing)
-        if left_over > 0:
-            calls += count_calls(group.second_port, extra_calls, left_over)
+        calls += count_group(group, extra_calls)
+    return calls
+
+
+def count_group(group: Group, extra_calls: CountExtraCalls | None) -> int:
+    """Return the number of a group's paths, and of the calls that `serve` adds for them."""
+    calls = len(group.colors)
+    if group.second_port is None:
+        return calls
+    full_ports, left_over = divmod(len(group.colors), group.sharing)
+    calls += full_ports * count_calls(group.second_port, extra_calls, group.sharing)
+    if left_over > 0:
+        calls += count_calls(group.second_port, extra_calls, left_over)
     return calls
 
 

@@ -7,6 +7,8 @@ colour that each is meant to get, and a path gets it if it meets a path of each 
 none of its own.
 
 A triangle has the corners *top*, *near* and *far*, where top is the one nearest to the root.
+
+Ports can also hang from another node, which is then the root of their paths.
 """
 
 from collections.abc import Iterable, Sequence
@@ -51,6 +53,12 @@ class Half:
         """The other half of the same path."""
         return Half(self.path, not self.is_outward)
 
+    @property
+    def last_node(self) -> int:
+        """The node furthest from the root that this half has reached so far."""
+        nodes = self.path.outward_nodes if self.is_outward else self.path.inward_nodes
+        return nodes[-1]
+
     def extend(self, *nodes: int) -> None:
         """Lead this half further from the root, through these nodes."""
         if self.is_outward:
@@ -65,20 +73,25 @@ class Ports:
     def __init__(self) -> None:
         self.links: list[tuple[int, int]] = []
         self.paths: list[Path] = []
+        self._node_count = 1
 
-    def new_paths(self, colors: Iterable[int], is_outward: bool) -> list[Half]:
+    def new_paths(self, colors: Iterable[int], is_outward: bool, root: int = ROOT) -> list[Half]:
         """Add a path for each colour, and return their outward or their inward halves."""
-        paths = [Path(color) for color in colors]
+        paths = [Path(color, inward_nodes=[root], outward_nodes=[root]) for color in colors]
         self.paths += paths
         return [Half(path, is_outward) for path in paths]
 
     def new_triangle(self, top: int) -> tuple[int, int]:
         """Hang a triangle from `top`, and return its near and its far corner."""
-        triangle_count = len(self.links) // 3
-        near = 2 * triangle_count + 1
-        far = near + 1
-        self.links += pairwise((top, near, far, top))
+        near, far = self.new_ring(top, 3)
         return near, far
+
+    def new_ring(self, top: int, size: int) -> range:
+        """Hang a ring from `top`, and return its other nodes in the order of the search."""
+        nodes = range(self._node_count, self._node_count + size - 1)
+        self._node_count = nodes.stop
+        self.links += pairwise((top, *nodes, top))
+        return nodes
 
     def paths_by_color(self) -> list[Path]:
         return sorted(self.paths, key=lambda path: path.color)

@@ -50,6 +50,15 @@ def test_packing_on_large_traps(benchmark, direction, optimum, colors):
         assert solved(instance, "pc", "pack-shannon").objective == colors
 
 
+@pytest.mark.parametrize("optimum", [5, 6, 7])
+def test_packing_on_long_chains_of_stages(benchmark, optimum):
+    instance = benchmark.pedantic(generate, ["pack-greedy-trap-7L"], {"optimum": optimum}, rounds=1)
+    assert is_coloring(instance, instance.meta["optimal_colors"])
+    assert len(set(instance.meta["optimal_colors"])) == optimum
+    for solver in ("pack-greedy", "pack-greedy[packing=worst-ring]"):
+        assert solved(instance, "pc", solver).objective == 7 * optimum - 7
+
+
 def test_refusing_a_huge_trap_is_quicker_than_building_a_small_one(target, benchmark):
     def refuse():
         with pytest.raises(InputError, match="would take"):

@@ -1,10 +1,19 @@
 """The theorems of docs/tightness.md on packing first and colouring then."""
 
+from itertools import count
+
+import networkx as nx
 import pytest
 
 from generators import generate
 from tests.support.instances import solved
-from tests.support.witnesses import calls_by_edge, greedy_colors_at_root, is_coloring, load_of
+from tests.support.witnesses import (
+    calls_by_edge,
+    greedy_colors_at_root,
+    is_coloring,
+    load_of,
+    met_by_each,
+)
 
 
 @pytest.mark.parametrize("solver", ["pack-greedy", "pack-greedy[packing=worst-ring]"])
@@ -25,6 +34,34 @@ def test_pack_greedy_takes_4k_minus_3_or_6k_minus_5_colors(solver, direction, op
     paths = [call.path for call in solution.calls]
     assert load_of(instance, paths) == optimum
     assert greedy_colors_at_root(instance, paths) == solution.objective == colors
+
+
+def greedy_colors(instance, paths):
+    """Return the colour that GreedyColoring gives each of these paths."""
+    links = instance.network.links
+    search = nx.dfs_preorder_nodes(nx.Graph(list(links)), links[0][0])
+    reached = {node: time for time, node in enumerate(search)}
+    met = met_by_each(instance, paths)
+    colors = {}
+    for call in sorted(range(len(paths)), key=lambda call: min(map(reached.get, paths[call]))):
+        taken = {colors.get(other) for other in met[call]}
+        colors[call] = next(color for color in count() if color not in taken)
+    return [colors[call] for call in range(len(paths))]
+
+
+@pytest.mark.parametrize("optimum", [3, 4])
+def test_bidirected_pack_greedy_takes_7k_minus_7_colors(optimum):
+    instance = generate("pack-greedy-trap-7L", optimum=optimum)
+    best = instance.meta["optimal_colors"]
+    assert instance.bidirected
+    assert is_coloring(instance, best)
+    assert len(set(best)) == instance.known["pc"] == solved(instance, "pp").objective == optimum
+
+    solution = solved(instance, "pc", "pack-greedy")
+    paths = [call.path for call in solution.calls]
+    assert load_of(instance, paths) == optimum
+    assert len(set(greedy_colors(instance, paths))) == solution.objective == 7 * optimum - 7
+    assert solved(instance, "pc", "pack-greedy[packing=worst-ring]").objective == 7 * optimum - 7
 
 
 @pytest.mark.parametrize("optimum", [2, 3, 4])

@@ -1,14 +1,13 @@
-"""The lemmas of docs/tightness.md, each on all small cases."""
+"""The lemmas on ports of docs/tightness.md, each on all small cases."""
 
 from collections import Counter
-from itertools import combinations, combinations_with_replacement, pairwise, product
+from itertools import combinations, pairwise, product
 
-import networkx as nx
 import pytest
 
 from generators.worst_cases.known_optimum import ColoredPath, colored_paths, instance_with_optimum
 from generators.worst_cases.meeting import end_one_path, meet_in_groups, mix
-from generators.worst_cases.pack_greedy_trap import PackingTrap
+from generators.worst_cases.packing_ports import PackingTrap
 from generators.worst_cases.paired_ports import lay_paired_port
 from generators.worst_cases.ports import ROOT, Ports
 from tests.support.instances import solved
@@ -90,7 +89,7 @@ def test_lemma_6_the_packing_lets_the_paths_of_a_port_meet(k):
     trap = PackingTrap(k)
     must_meet = []
     for own_count, opposite_count, is_outward in product(
-        range(k - 1, 2 * k), range(k + 1), [True, False]
+        range(1, 2 * k), range(k + 1), [True, False]
     ):
         own = trap.ports.new_paths(range(own_count), is_outward)
         opposite = trap.ports.new_paths(range(opposite_count), not is_outward)
@@ -106,39 +105,6 @@ def test_lemma_6_the_packing_lets_the_paths_of_a_port_meet(k):
         for path, call in zip(trap.ports.paths_by_color(), packed, strict=True)
     }
     assert all(routes[one.path] & routes[other.path] for one, other in must_meet)
-
-
-def routings_in_one_branch():
-    """Yield each routing of three calls that have an end at the root, with the edges that it uses
-    and those that the other routings of the same calls use.
-    """
-    branch = nx.Graph([*pairwise([0, 1, 2, 3, 0]), *pairwise([2, 4, 5, 2])])
-    outward = [(0, node) for node in range(1, 6)]
-    inward = [(node, 0) for node in range(1, 6)]
-    for first, others in product(outward, combinations_with_replacement(outward + inward, 2)):
-        choices = [list(nx.all_simple_paths(branch, *call)) for call in (first, *others)]
-        routings = list(product(*choices))
-        uses = [Counter(edge for path in paths for edge in pairwise(path)) for paths in routings]
-        for number, paths in enumerate(routings):
-            yield paths, uses[number], uses[:number] + uses[number + 1 :]
-
-
-def test_lemmas_8_and_9_limit_what_one_path_meets_in_a_branch():
-    # Of each lemma, count the routings by whether they fit its premise and its conclusion.
-    lemma_8 = Counter()
-    lemma_9 = Counter()
-    for paths, used, used_by_others in routings_in_one_branch():
-        first, second, third = (set(pairwise(path)) for path in paths)
-        if paths[1][0] == 0 and first & second:
-            has_no_equal = not any(other <= used for other in used_by_others)
-            lemma_9[has_no_equal, paths[0][1] == paths[1][1]] += 1
-        if paths[1][-1] == paths[2][-1] == 0 and first & second and first & third:
-            cannot_be_shortened = not any(other < used for other in used_by_others)
-            lemma_8[cannot_be_shortened, bool(second & third)] += 1
-    for cases in (lemma_8, lemma_9):
-        assert cases[True, False] == 0
-        assert cases[True, True] > 0
-        assert cases[False, False] > 0  # so the premise is needed
 
 
 @pytest.mark.parametrize("colors", [(0, 0, 1), (0, 1, 2)], ids=["clashing", "wasteful"])

@@ -7,7 +7,13 @@ import pytest
 
 from generators import generate
 from generators.formats.instance_file import instance_lines
-from generators.worst_cases import greedy_ratio_trap, greedy_trap_8l, needs_6l, pack_greedy_trap
+from generators.worst_cases import (
+    greedy_ratio_trap,
+    greedy_trap_8l,
+    needs_6l,
+    pack_greedy_trap,
+    pack_greedy_trap_7l,
+)
 from solvers import InputError
 from tests.support.instances import solved
 from tests.support.witnesses import greedy_colors_at_root, is_coloring, load_of, met_by_each
@@ -111,6 +117,7 @@ def test_sizes_outside_a_construction_are_refused():
         ("greedy-ratio-trap", greedy_ratio_trap, "optimum", [3, 4], {"direction": "bidirected"}),
         ("pack-greedy-trap", pack_greedy_trap, "optimum", [2, 3, 6], {}),
         ("pack-greedy-trap", pack_greedy_trap, "optimum", [2, 3, 4], {"direction": "bidirected"}),
+        ("pack-greedy-trap-7L", pack_greedy_trap_7l, "optimum", [3, 4], {}),
     ],
 )
 def test_too_large_a_size_is_refused_with_its_true_number_of_calls(
