@@ -11,12 +11,14 @@ from solvers.model import Instance
 from solvers.model.parameters import Parameter
 
 FILES = {file.stem: file for file in sorted(Path(__file__).parent.glob("*.json"))}
+# A seed must keep picking the same record, so those that are added to the family stay out of that.
+_ONLY_BY_NAME = {"cut-one-link-mwedp-bidirected"}
 
 
 def _build(settings: Settings, random: Random) -> Instance:
     name = settings["name"]
     if not name:
-        name = str(random.choice(list(FILES)))
+        name = str(random.choice([each for each in FILES if each not in _ONLY_BY_NAME]))
     return read_instance(FILES[name])
 
 

@@ -18,6 +18,7 @@ VALUES = {
     "cut-one-link-medp-bidirected": "3",
     "cut-one-link-medp-no-fallback-bidirected": "7/2",
     "cut-one-link-medp-undirected": "3",
+    "cut-one-link-mwedp-bidirected": "53014/15007",
     "cut-one-link-pc-bidirected": "7/2",
     "cut-one-link-pc-undirected": "3",
     "greedy-coloring-bidirected": "6",
@@ -115,3 +116,16 @@ def test_lp_rounding_keeps_cut_one_link_within_ten_thirds_plus_2_epsilon(name, e
     record = generate("records", name=f"cut-one-link-{name}-bidirected")
     served = solved(record, "medp", f"cut-one-link[fallback=none,epsilon={epsilon}]").objective
     assert record.known["medp"] / served <= Fraction(10, 3) + 2 * Fraction(epsilon)
+
+
+def test_with_weights_cut_one_link_comes_within_a_thousandth_of_53_fifteenths():
+    record = generate("records", name="cut-one-link-mwedp-bidirected")
+    best = solved(record, "mwedp", "cpsat")
+    assert (best.status, best.objective) == ("optimal", 106_028)
+    ratio = Fraction(best.objective, solved(record, "mwedp", "cut-one-link").objective)
+    assert Fraction(53, 15) - Fraction(1, 1000) < ratio < Fraction(53, 15)
+
+
+def test_a_seed_picks_the_record_that_it_picked_in_earlier_releases():
+    picked = [len(generate("records", seed=seed).calls) for seed in range(8)]
+    assert picked == [3, 5, 3, 13, 15, 6, 5, 5]
