@@ -38,6 +38,20 @@ def verdict(
     return outcome
 
 
+def broken_bound(
+    guarantee: Guarantee, objective: Fraction, bases: Mapping[Basis, Interval], maximising: bool
+) -> str:
+    """Name the bound that `objective` is sure to break, or return "" if there is none.
+
+    If it breaks both the published bound and our sharper one, the published one is named.
+    """
+    if verdict(guarantee.as_labelled, objective, bases, maximising) == VIOLATED:
+        return guarantee.label
+    if verdict(guarantee, objective, bases, maximising) == VIOLATED:
+        return f"{guarantee.sharper}, which ringbench proves in place of {guarantee.label}"
+    return ""
+
+
 def judge(instance: StoredInstance, done: Sequence[TaskResult]) -> Iterator[Row]:
     """Yield a row for each listed task of one instance, and for any other that is a finding."""
     for task, row in judge_all(instance, done):
@@ -66,12 +80,14 @@ def _barred_sources(task: StoredTask) -> Collection[str]:
     return own_code(task.solver)
 
 
-def _verdict_of(task: StoredTask, result: Result, evidence: Evidence, packings: Evidence) -> str:
-    """Return the row's verdict, which is empty if nothing was promised."""
+def _verdict_of(
+    task: StoredTask, result: Result, evidence: Evidence, packings: Evidence
+) -> tuple[str, str]:
+    """Return the row's verdict, which is empty if nothing was promised, and any broken bound."""
     if task.guarantee is None:
-        return ""
+        return "", ""
     if result.objective is None:
-        return "" if result.status == REFUSED else UNDECIDED
+        return ("" if result.status == REFUSED else UNDECIDED), ""
     barred = _barred_sources(task)
     load = Fraction(result.load or 0)
     bases = {
@@ -80,13 +96,15 @@ def _verdict_of(task: StoredTask, result: Result, evidence: Evidence, packings: 
         Basis.OPTIMAL_LOAD: packings.optimum(barred, strictly=True),
         Basis.TOTAL: Interval(evidence.total, evidence.total),
     }
-    return verdict(task.guarantee, result.objective, bases, task.problem.maximises)
+    case = (task.guarantee, result.objective, bases, task.problem.maximises)
+    outcome = verdict(*case)
+    return outcome, broken_bound(*case) if outcome == VIOLATED else ""
 
 
-def _own_finding(task: StoredTask, result: Result, outcome: str) -> str:
+def _own_finding(task: StoredTask, result: Result, broken: str) -> str:
     """Return what is wrong with the result itself: a broken guarantee, a failure, or nothing."""
-    if task.guarantee and outcome == VIOLATED:
-        return f"violated: {_plain(result.objective)} breaks the guarantee {task.guarantee.label}"
+    if broken:
+        return f"violated: {_plain(result.objective)} breaks the guarantee {broken}"
     if task.solver == CERTIFIER and result.status in (TIMEOUT, MEMORY):
         return ""  # the optimum merely stays uncertified
     if result.status in FAILURES:
@@ -110,9 +128,9 @@ def _row(
     if result.objective is not None:
         ratio_low, ratio_high = evidence.ratios(result.objective, optimum)
 
-    outcome = _verdict_of(task, result, evidence, packings)
+    outcome, broken = _verdict_of(task, result, evidence, packings)
     contradiction = evidence.contradiction(task)
-    findings = [_own_finding(task, result, outcome), contradiction]
+    findings = [_own_finding(task, result, broken), contradiction]
 
     status = result.status
     if contradiction and status == OPTIMAL:

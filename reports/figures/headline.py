@@ -29,6 +29,7 @@ _COLUMNS = ["instance", "population", "problem", "direction", "solver", "guarant
 _ALLOWED = "#e9e9e9"
 _ROUNDING: dict[str, Any] = {"fc": "white", "ec": "#b0b0b0", "hatch": "/////", "lw": 0}
 _BOUND: dict[str, Any] = {"color": "#b00020", "lw": 1.8}
+_SHARPER: dict[str, Any] = {"color": "#b00020", "ls": "", "marker": "d", "ms": 4.5, "mfc": "white"}
 _TICKS = (1, 1.5, 2, 3, 4, 6, 8, 16, 32, 64)
 _BAR_HEIGHT = 0.72
 
@@ -68,7 +69,12 @@ def _chart(name: str, subject: str, measurements: list[Measurement]) -> Iterator
 
 def _numbers(each: Measurement) -> pd.DataFrame:
     rows = pd.concat([each.rows, each.witnesses])[[*_COLUMNS, "low", "high"]]
-    return rows.assign(unit=each.unit or "ratio", bound=_bound(each), baseline=each.is_baseline)
+    return rows.assign(
+        unit=each.unit or "ratio",
+        bound=_bound(each),
+        baseline=each.is_baseline,
+        sharper_bound=each.sharper_bound,
+    )
 
 
 @dataclass(frozen=True)
@@ -132,6 +138,8 @@ class _Headline(Chart):
         if any(len(each.witnesses) for each in self.found):
             handles.append(key("worst witness", **WITNESS))
         handles.append(key("proven bound", marker="|", ms=12, mew=1.8, color=_BOUND["color"]))
+        if self.data.sharper_bound.notna().any():
+            handles.append(key("our bound", **_SHARPER))
         if any(_rounded_bound(each) > _bound(each) for each in self.found):
             handles.append(Patch(label=" added by its ceiling", **_ROUNDING))
         if not self.data.proven[self.data.unit == "ratio"].all():
@@ -140,10 +148,12 @@ class _Headline(Chart):
             handles=handles,
             loc="lower center",
             bbox_to_anchor=(0.5, 0.17 / height),
-            ncols=6,
+            ncols=7,
             frameon=False,
+            fontsize=8,
+            handlelength=1,
             handletextpad=0.2,
-            columnspacing=1.2,
+            columnspacing=0.9,
         )
         if self.population:
             text = f"Dots and means are over {self.population}."
@@ -186,6 +196,15 @@ def _draw_bound(axes: Axes, each: Measurement, line: int) -> None:
     axes.vlines(rounded, line - _BAR_HEIGHT / 2, line + _BAR_HEIGHT / 2, zorder=3, **_BOUND)
     label = each.bound.partition(" (")[0]
     axes.text(1.08 * rounded, line, label, va="center", size=8, color=_BOUND["color"])
+
+    sharper = each.sharper_bound
+    if not np.isnan(sharper):
+        # It sits on the bar's upper edge, so that a witness which reaches it stays in view.
+        edge = line - _BAR_HEIGHT / 2
+        axes.vlines(sharper, edge, line + _BAR_HEIGHT / 2, _BOUND["color"], lw=0.8, zorder=3)
+        axes.plot(sharper, edge, zorder=4, **_SHARPER)
+        label = f"{sharper:.3g}{each.unit}"
+        axes.text(sharper / 1.04, edge, label, ha="right", va="top", size=7, color=_BOUND["color"])
 
 
 def _draw_values(axes: Axes, each: Measurement, line: int, style: SolverStyle, top: float) -> None:

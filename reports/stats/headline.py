@@ -11,6 +11,7 @@ import pandas as pd
 from reports.rows import WITNESSES
 from reports.stats.ordering import by_direction, by_solver
 from reports.stats.populations import Compared, main_population
+from reports.stats.sharper_bounds import sharper_ratios
 from solvers.model import Problem
 from solvers.model.catalogue import CATALOGUE, Role, with_role
 
@@ -44,6 +45,11 @@ class Measurement(NamedTuple):
     def bound(self) -> str:
         """The guarantee in words, such as 4L. A baseline has none."""
         return str(self.tried.guarantee.iloc[0])
+
+    @property
+    def sharper_bound(self) -> float:
+        """The lower factor that we prove in place of the guarantee's, or NaN."""
+        return float(sharper_ratios(self.tried.iloc[:1]).iloc[0])
 
 
 def paper_measurements(results: pd.DataFrame) -> list[Measurement]:

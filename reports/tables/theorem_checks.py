@@ -12,6 +12,8 @@ from reports.tables.wording import overall_verdict, span
 
 Rows = pd.DataFrame
 
+_FLOAT_ERROR = 1e-14
+
 
 class Checked(NamedTuple):
     """A check gives the last three cells of a theorem's line."""
@@ -52,7 +54,29 @@ def _options_of_worst(rows: Rows, badness: "pd.Series[float]") -> str:
 
 
 def ratio(rows: Rows) -> Checked:
-    """Check a bound on the ratio to the optimum. It is the guarantee that judged each row."""
+    """Check the paper's bound on the ratio to the optimum, which is each row's guarantee."""
+    # A row's own verdict covers our sharper bound too. Beyond that one, only the ratio decides.
+    by_ratio = _verdicts_by_ratio(rows, rows.guarantee_ratio)
+    verdicts = rows.verdict.mask(rows.ratio_high > rows.sharper_ratio, by_ratio)
+    return _checked_ratio(rows.assign(verdict=verdicts))
+
+
+def sharper_ratio(rows: Rows) -> Checked:
+    """Check our own bound on the ratio to the optimum."""
+    # The verdict of an earlier release covers only the paper's bound.
+    by_ratio = _verdicts_by_ratio(rows, rows.sharper_ratio)
+    verdicts = rows.verdict.mask(rows.verdict == HOLDS, by_ratio)
+    return _checked_ratio(rows.assign(verdict=verdicts, guarantee_ratio=rows.sharper_ratio))
+
+
+def _verdicts_by_ratio(rows: Rows, bounds: "pd.Series[float]") -> "pd.Series[str]":
+    allowed = bounds * (1 + _FLOAT_ERROR)
+    verdicts = pd.Series(UNDECIDED, rows.index)
+    verdicts = verdicts.mask(rows.ratio_high <= allowed, HOLDS)
+    return verdicts.mask(rows.ratio_low > allowed, VIOLATED)
+
+
+def _checked_ratio(rows: Rows) -> Checked:
     worst = span(rows.ratio_low.max(), rows.ratio_high.max())
     reached = _reached(rows.ratio_low / rows.guarantee_ratio)
     options = _options_of_worst(rows, rows.ratio_low)

@@ -1,10 +1,11 @@
-"""Each result of the paper, with the rows that could refute it and the check that they get.
+"""Each result of the paper, and two of ours, with the rows that could refute it and their check.
 
-The rows have the columns of results.csv, and three more that theorems.py adds:
+The rows have the columns of results.csv, and four more that theorems.py adds:
 
 - `algorithm` is the solver's name without its options.
 - `greedy_tree` says that the solver was told to colour the tree greedily.
 - `unaided` says that the paper's tree algorithm ran with no greedy colouring to stand in for it.
+- `sharper_ratio` is the ratio that docs/tightness.md proves in place of `guarantee_ratio`, if any.
 """
 
 from collections.abc import Callable
@@ -21,9 +22,9 @@ Mask: TypeAlias = "pd.Series[bool]"
 
 @dataclass(frozen=True)
 class Theorem:
-    """A theorem is any result of the paper that a run can test."""
+    """A theorem is any result that a run can test."""
 
-    source: str  # where the paper states it
+    source: str  # where the paper states it, or docs/tightness.md
     claims: dict[str, str]  # what it claims, for each direction for which it claims anything
     selects: Callable[[Rows], Mask]  # marks the rows that could refute it
     check: Check
@@ -237,5 +238,21 @@ THEOREMS = (
         claims={"undirected": "two-phase ratio 4", "bidirected": "two-phase ratio 8"},
         selects=lambda rows: _selection_by(rows, "two-phase"),
         check=checks.ratio,
+    ),
+    Theorem(
+        source="Our Theorem G",
+        claims={"bidirected": "pack-greedy ≤ 7L* colours"},
+        selects=lambda rows: rows.algorithm == "pack-greedy",
+        check=checks.colors_within(
+            "L*",
+            undirected=lambda load: 4 * load,
+            bidirected=lambda load: 7 * load,
+        ),
+    ),
+    Theorem(
+        source="Our Theorem J",
+        claims={"bidirected": "cut-one-link ratio 10/3+2ε"},
+        selects=lambda rows: _selection_by(rows, "cut-one-link") & rows.sharper_ratio.notna(),
+        check=checks.sharper_ratio,
     ),
 )

@@ -6,6 +6,7 @@ from collections import Counter
 from reports.rows import VIOLATED
 from reports.stats.ordering import by_direction
 from reports.stats.populations import failures
+from reports.stats.sharper_bounds import sharper_ratios
 from reports.tables.table import Table
 from reports.tables.theorem_checks import Rows
 from reports.tables.theorem_list import THEOREMS
@@ -45,7 +46,7 @@ def theorem_table(results: Rows) -> Table:
 
 
 def _with_algorithms(rows: Rows) -> Rows:
-    """Add the three columns that theorem_list.py explains."""
+    """Add the four columns that theorem_list.py explains."""
     algorithm = rows.solver.str.replace(r"\[.*", "", regex=True)
     greedy_tree = rows.solver.str.contains("tree=greedy")
     # By default, a tree colouring falls back on the greedy one wherever that is as good, which
@@ -53,7 +54,12 @@ def _with_algorithms(rows: Rows) -> Rows:
     fallback_is_off = rows.solver.str.contains("fallback=none")
     needs_no_coloring = (rows.direction == "undirected") & (rows.problem != "pc")
     unaided = ~greedy_tree & (fallback_is_off | needs_no_coloring)
-    return rows.assign(algorithm=algorithm, greedy_tree=greedy_tree, unaided=unaided)
+    return rows.assign(
+        algorithm=algorithm,
+        greedy_tree=greedy_tree,
+        unaided=unaided,
+        sharper_ratio=sharper_ratios(rows),
+    )
 
 
 def _five_thirds_remarks(results: Rows) -> list[str]:
@@ -65,7 +71,8 @@ def _five_thirds_remarks(results: Rows) -> list[str]:
         return []
     return [
         f"The ⌈5L/3⌉ colouring handled {counts['tree nodes']:,} nodes, with "
-        f"{counts['restarts']:,} restarts and {counts['exact steps']:,} exact steps."
+        f"{counts['restarts']:,} restarts and {counts['exact steps']:,} exact steps.\n"
+        "An exact step has no polynomial time bound."
     ]
 
 

@@ -1,7 +1,7 @@
 """What an algorithm promises, in a form that can be checked without rounding."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from fractions import Fraction
 from typing import Self
@@ -14,6 +14,9 @@ class Basis(StrEnum):
     LOAD = "load"  # the load L of the solution's own paths
     OPTIMAL_LOAD = "optimal load"  # the least load L* of any routing
     TOTAL = "total"  # the number or weight of all calls
+
+
+_SYMBOLS = {Basis.LOAD: "L", Basis.OPTIMAL_LOAD: "L*"}
 
 
 @dataclass(frozen=True)
@@ -42,10 +45,26 @@ class Inequality:
         # Without calls a limit such as 2L − 1 is negative, but 0 colours must be allowed.
         return objective <= max(Fraction(0), self.factor * basis + self.offset)
 
+    def sharpens(self, other: "Inequality") -> bool:
+        """Return whether this limits the same quantity as `other`, and more strictly."""
+        is_no_weaker = self.factor <= other.factor and self.offset <= other.offset
+        return self.basis is other.basis and is_no_weaker and self != other
+
+    def __str__(self) -> str:
+        """Return the limit as in 7L*, 4L − 1, or 3.533 for a ratio."""
+        text = f"{float(self.factor):.4g}{_SYMBOLS.get(self.basis, '')}"
+        if self.offset:
+            text += f" {'+' if self.offset > 0 else '−'} {abs(self.offset)}"
+        return text
+
 
 @dataclass(frozen=True)
 class Guarantee:
-    """Inequalities that all hold, with a `label` for tables and their `ratio` for plots."""
+    """Inequalities that all hold, with a `label` for tables and their `ratio` for plots.
+
+    The label and the ratio are the published ones. If docs/tightness.md proves more, a last
+    inequality sharpens the first.
+    """
 
     label: str
     ratio: Fraction
@@ -57,6 +76,22 @@ class Guarantee:
         exact = Fraction(ratio)
         return cls(label or f"{float(exact):.3g}", exact, (Inequality(Basis.OPTIMUM, exact),))
 
+    def sharpened(self, factor: Fraction | int, offset: int = 0) -> Self:
+        """Return this guarantee together with a stricter limit on the same quantity."""
+        sharper = Inequality(self.inequalities[0].basis, Fraction(factor), Fraction(offset))
+        return replace(self, inequalities=(*self.inequalities, sharper))
+
+    @property
+    def sharper(self) -> Inequality | None:
+        """The inequality that promises more than the label says, if there is one."""
+        first, last = self.inequalities[0], self.inequalities[-1]
+        return last if last.sharpens(first) else None
+
+    @property
+    def as_labelled(self) -> Self:
+        """The guarantee without its sharper inequality."""
+        return replace(self, inequalities=self.inequalities[:-1]) if self.sharper else self
+
     def repeated(self, wavelengths: int) -> "Guarantee":
         """Return the guarantee of running this ρ-approximation once per wavelength (Section 1.1).
 
@@ -66,10 +101,17 @@ class Guarantee:
         """
         if wavelengths == 1:
             return self
-        ratio = -1 / math.expm1(-1 / self.ratio)
-        # One more unit comes off, in case the floating-point value is slightly too large.
-        rounded_down = Fraction(math.floor(ratio * 10**12) - 1, 10**12)
-        return Guarantee.of_ratio(rounded_down, f"{ratio:.3g} (ρ = {self.label})")
+        ratio = _repeated_ratio(self.ratio)
+        guarantee = Guarantee.of_ratio(ratio, f"{float(ratio):.3g} (ρ = {self.label})")
+        if self.sharper:
+            return guarantee.sharpened(_repeated_ratio(self.sharper.factor))
+        return guarantee
+
+
+def _repeated_ratio(ratio: Fraction) -> Fraction:
+    nearly_exact = -1 / math.expm1(-1 / ratio)
+    # One more unit comes off, in case the floating-point value is slightly too large.
+    return Fraction(math.floor(nearly_exact * 10**12) - 1, 10**12)
 
 
 RATIO_ONE = Guarantee.of_ratio(1, "optimal")

@@ -18,6 +18,7 @@ from solvers.trees.algorithms import (
     COLORINGS,
     EPSILON,
     FALLBACK,
+    NOT_POLYNOMIAL,
     SELECTIONS,
     chosen,
     falls_back,
@@ -83,8 +84,13 @@ def _cut_slots(request: Request) -> Ints:
 def _guarantee(request: Request) -> Guarantee:
     if request.problem is Problem.PC:
         return _coloring_guarantee(request)
-    ratio = 3 * chosen(SELECTIONS, request).ratio(request)
-    guarantee = Guarantee.of_ratio(ratio, f"3α = {float(ratio):.4g}")
+    selection = chosen(SELECTIONS, request)
+    alpha = selection.ratio(request)
+    guarantee = Guarantee.of_ratio(3 * alpha, f"3α = {float(3 * alpha):.4g}")
+    if selection is SELECTIONS["lp-rounding"]:
+        # Its α holds against the linear relaxation, which has half the optimum wherever the rings
+        # are cut. That is Theorem J in docs/tightness.md.
+        guarantee = guarantee.sharpened(2 * alpha)
     return guarantee.repeated(request.instance.wavelengths)
 
 
@@ -114,7 +120,10 @@ SOLVER = Solver(
     summary="cut each ring, then run a tree algorithm (Section 1.3, Theorem 7)",
     problems=[Problem.PC, Problem.MEDP, Problem.MWEDP],
     run=cut_one_link,
-    promise="pc: 3L* colours undirected, ⌈10L*/3⌉ bidirected; otherwise ratio 3α, so 3 and 5 + 3ε",
+    promise=(
+        "pc: 3L* colours undirected, ⌈10L*/3⌉ bidirected; otherwise ratio 3α, so 3 and 5 + 3ε "
+        f"(we prove 10/3 + 2ε); {NOT_POLYNOMIAL}"
+    ),
     guarantee=_guarantee,
     parameters=[
         tree_parameter(*COLORINGS, *SELECTIONS),

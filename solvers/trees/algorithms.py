@@ -19,6 +19,9 @@ from solvers.trees.tree import TreePaths
 
 _BEST = "best"
 
+# A solver that runs five-thirds, alone or within lp-rounding, adds this to its promise.
+NOT_POLYNOMIAL = "if bidirected, a last-resort exact step has no polynomial time bound"
+
 EPSILON = Parameter("epsilon", 0.1, "the ε in lp-rounding's α = 5/3 + ε", least=0.001, most=10)
 FALLBACK = Parameter(
     "fallback",

@@ -33,6 +33,16 @@ def colors_guarantee(request: Request, basis: Basis = Basis.LOAD, undirected: in
     return Guarantee(label, factor, (Inequality(basis, factor),))
 
 
+def greedy_guarantee(request: Request, basis: Basis = Basis.LOAD) -> Guarantee:
+    """Promise the bound of Theorem 2, and one colour less if undirected.
+
+    The earlier paths that a path meets lie on four links, and the path itself uses two of those
+    (Lemma 7 of docs/tightness.md).
+    """
+    guarantee = colors_guarantee(request, basis)
+    return guarantee if request.instance.bidirected else guarantee.sharpened(4, -1)
+
+
 def _run(request: Request) -> Answer:
     return fast_greedy_coloring(request.plain_routing, chosen_search(request))
 
@@ -42,7 +52,7 @@ SOLVER = Solver(
     problems=[Problem.PCWPP],
     run=_run,
     promise="4L colours undirected, 8L bidirected",
-    guarantee=colors_guarantee,
+    guarantee=greedy_guarantee,
     parameters=SEARCH_PARAMETERS,
     is_randomised=has_random_choice,
     runs_to_its_end=True,

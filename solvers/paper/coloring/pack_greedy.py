@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from solvers.core.contract import Answer, Request, Solver
-from solvers.core.guarantee import Basis
+from solvers.core.guarantee import Basis, Guarantee
 from solvers.model import Problem
-from solvers.paper.coloring.fast_greedy_coloring import colors_guarantee, fast_greedy_coloring
+from solvers.paper.coloring.fast_greedy_coloring import fast_greedy_coloring, greedy_guarantee
 from solvers.paper.packing.ring_packing import EACH_RING, chosen_packing, packing_parameter
 
 
@@ -20,12 +20,19 @@ def pack_greedy(request: Request) -> Answer:
     return replace(fast_greedy_coloring(packing.routing), method=packing.method)
 
 
+def _guarantee(request: Request) -> Guarantee:
+    guarantee = greedy_guarantee(request, Basis.OPTIMAL_LOAD)
+    # With either packing, no routes can be shortened without adding to the load of some edge. That
+    # is the condition of Theorem G in docs/tightness.md.
+    return guarantee.sharpened(7) if request.instance.bidirected else guarantee
+
+
 SOLVER = Solver(
     summary="each ring routed to its least load, then coloured by GreedyColoring (Section 3)",
     problems=[Problem.PC],
     run=pack_greedy,
-    promise="4L* colours undirected, 8L* bidirected, where L* is the optimal load",
-    guarantee=lambda request: colors_guarantee(request, Basis.OPTIMAL_LOAD),
+    promise="4L* colours undirected, 8L* bidirected (we prove 7L*), where L* is the optimal load",
+    guarantee=_guarantee,
     parameters=[packing_parameter(EACH_RING)],
     runs_to_its_end=True,
 )

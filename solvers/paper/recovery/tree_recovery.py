@@ -11,6 +11,7 @@ from solvers.paper.recovery.contraction import recover
 from solvers.trees.algorithms import (
     EPSILON,
     FALLBACK,
+    NOT_POLYNOMIAL,
     SELECTIONS,
     chosen,
     method,
@@ -52,7 +53,7 @@ SOLVER = Solver(
     summary="shrink the intact rings, then run a tree algorithm in each colour (Theorem 4)",
     problems=[Problem.OR, Problem.OWR],
     run=tree_recovery,
-    promise="optimal undirected, ratio 5/3 + ε bidirected",
+    promise=f"optimal undirected, ratio 5/3 + ε bidirected; {NOT_POLYNOMIAL}",
     guarantee=_guarantee,
     parameters=[tree_parameter(*SELECTIONS), EPSILON, FALLBACK],
     unsupported_reason=partial(unsupported_reason, SELECTIONS),

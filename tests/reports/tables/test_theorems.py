@@ -49,6 +49,8 @@ WRONG = {
     "Corollary 2": (["cut-one-link"], "first-fit-trap"),
     "Theorem 8": (["greedy-selection"], "first-fit-trap"),
     "Theorem 9": (["two-phase"], "first-fit-trap"),
+    "Our Theorem G": (["pack-greedy"], "first-fit-trap"),
+    "Our Theorem J": (["cut-one-link"], "first-fit-trap"),
 }
 # These theorems must be exposed by the instances of one population.
 POPULATIONS = {
