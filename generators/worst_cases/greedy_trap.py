@@ -1,5 +1,5 @@
 """The family `greedy-trap`: paths of load L on which GreedyColoring takes 4L − 1 colours if
-undirected, and 7L − 2 if bidirected.
+undirected, and 7L − 2 if bidirected, for even L.
 
 The 2L paths of the highest colours meet each other in the top port. If the network is bidirected,
 they also meet L − 1 opposite paths there, of the lowest colours. Every path then gets a second
@@ -78,7 +78,7 @@ def _build(settings: Settings, random: Random) -> Instance:
 
 
 GREEDY_TRAP = Family(
-    "given paths that cost greedy-coloring 4L − 1 colours undirected, and 7L − 2 bidirected",
+    "given paths of even load that cost greedy-coloring 4L − 1 colours, or 7L − 2 bidirected",
     [
         DIRECTION,
         Parameter(

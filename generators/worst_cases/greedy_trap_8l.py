@@ -51,7 +51,7 @@ def _build(settings: Settings, random: Random) -> Instance:
 
 
 GREEDY_TRAP_8L = Family(
-    "bidirected given paths that cost greedy-coloring 8L − 4 colours",
+    "bidirected given paths of even load that cost greedy-coloring 8L − 4 colours",
     [Parameter("load", 2, "L, an even number; about 20L³ calls", least=2, most=10**9)],
     _build,
 )

@@ -37,7 +37,7 @@ def _build(settings: Settings, random: Random) -> Instance:
 
 
 NEEDS_3L = Family(
-    "undirected given paths that need 3L colours, so no algorithm can promise fewer",
+    "undirected given paths of even load that need 3L colours with any algorithm",
     [Parameter("copies", 1, "of each of the six paths; L is twice that", least=1, most=100_000)],
     _build,
 )

@@ -95,7 +95,7 @@ def _build(settings: Settings, random: Random) -> Instance:
 
 
 NEEDS_6L = Family(
-    "bidirected given paths that need 6L − 6 colours, so no algorithm can promise fewer",
+    "bidirected given paths of even load that need 6L − 6 colours with any algorithm",
     [Parameter("load", 2, "L, an even number; there are 6L − 6 calls", least=2)],
     _build,
 )

@@ -35,6 +35,7 @@ def cut_one_link(request: Request) -> Answer:
 
     A tree colouring with αL colours gives ratio 2α for `pc` (Erlebach 2001, Section 1.3). A tree
     selection with ratio α gives ratio 3α (Theorem 7). The time is the tree algorithm's.
+    If bidirected, that has no polynomial bound, since five-thirds may take an exact step.
     """
     instance = request.instance
     network = instance.network

@@ -14,7 +14,7 @@ def pack_greedy(request: Request) -> Answer:
 
     That takes at most 4L* colours, or 8L* if bidirected (Erlebach 2001, after Theorem 2), and no
     solution has fewer than L*. The time is polynomial. The packing solves a few small linear
-    programs for each ring.
+    programs for each ring. Its routes are short, which lowers 8L* to 7L* (docs/tightness.md).
     """
     packing = chosen_packing(request)
     return replace(fast_greedy_coloring(packing.routing), method=packing.method)

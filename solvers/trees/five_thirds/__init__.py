@@ -16,7 +16,8 @@ At one node, the steps are these.
 
 This triplet method is tested, not proved, and is not the published case analysis. So every node is
 checked, retried with other matchings, and as a last resort solved by CP-SAT in exact_step.py. The
-bound on the colours is then unconditional, and only that last step is not polynomial.
+bound on the colours is then unconditional. But that last step has no time limit, so this is not the
+polynomial algorithm of the literature.
 """
 
 from collections import Counter

@@ -124,6 +124,8 @@ def test_with_weights_cut_one_link_comes_within_a_thousandth_of_53_fifteenths():
     assert (best.status, best.objective) == ("optimal", 106_028)
     ratio = Fraction(best.objective, solved(record, "mwedp", "cut-one-link").objective)
     assert Fraction(53, 15) - Fraction(1, 1000) < ratio < Fraction(53, 15)
+    backwards = Instance(record.network, list(record.calls)[::-1], record.direction)
+    assert solved(backwards, "mwedp", "cut-one-link").objective == 53_013
 
 
 def test_a_seed_picks_the_record_that_it_picked_in_earlier_releases():

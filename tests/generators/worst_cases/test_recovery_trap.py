@@ -31,6 +31,16 @@ def test_3j_plus_2_of_8j_plus_5_calls_can_be_recovered(steps):
     assert most == instance.known["or"] == instance.known["owr"] == 3 * steps + 2
 
 
+def test_the_rerouted_calls_stay_within_the_degree_of_theorem_l():
+    instance = generate("recovery-trap", steps=3)
+    tree = instance.network.to_networkx()
+    tree.remove_edges_from(instance.faults)
+    used = nx.Graph()
+    for call in instance.calls:
+        nx.add_path(used, nx.shortest_path(tree, call.source, call.target))
+    assert max(degree for _, degree in used.degree) == 3
+
+
 def test_the_exact_solver_recovers_8_of_21():
     solution = solved(generate("recovery-trap", steps=2), "or")
     assert (solution.status, solution.objective) == ("optimal", 8)

@@ -193,7 +193,8 @@ def test_every_tree_of_degree_4_keeps_three_eighths():
     tables = closed_tables(Fraction(3, 8))
     assert tables is not None
     kinds = {min(each.tobytes() for each in variants_of_table(table)) for table in tables}
-    assert len(kinds) == 15
+    assert (len(tables), len(kinds)) == (51, 15)
+    assert [len(nodes_with(children)) for children in (1, 2, 3)] == [105, 45, 343]
 
 
 @pytest.mark.parametrize("share", ["2/5", "38/101"])
