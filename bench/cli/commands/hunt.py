@@ -22,11 +22,11 @@ from bench.hunt.large_starts import CutDown, cut_down
 from bench.hunt.shrinking import shrink
 from bench.judging.measures import Measure, Value, value_text
 from bench.judging.optimum import Interval
-from bench.judging.verdicts import verdict
+from bench.judging.verdicts import broken_bound
 from bench.workers.certifying import certify
 from generators import read_instance
 from generators.formats.text import replacing, require_writable
-from reports.rows import CERTIFIED, PROVEN, VIOLATED
+from reports.rows import CERTIFIED, PROVEN
 from solvers import solve
 from solvers.core.guarantee import Basis
 from solvers.model import InputError, Instance, Problem
@@ -279,7 +279,7 @@ def _broken_guarantee(
         bases = {
             basis: Interval(Fraction(value), Fraction(value)) for basis, value in values.items()
         }
-        if verdict(guarantee, run.objective, bases, problem.maximises) == VIOLATED:
+        if broken := broken_bound(guarantee, run.objective, bases, problem.maximises):
             with_seed = f" with the seed {seed}" if _is_mean(goal, proven) else ""
-            return guarantee.label + with_seed
+            return broken + with_seed
     return None

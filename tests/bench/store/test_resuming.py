@@ -136,7 +136,13 @@ def test_editing_a_module_changes_the_solvers_that_depend_on_it(tmp_path):
     with open(tmp_path / "solvers/trees/shannon.py", "a") as file:
         file.write("# edited")
     changed = {name for name, digest in digests().items() if digest != before[name]}
-    assert changed == {"cut-one-link", "tree-recovery", "shannon-coloring", "pack-shannon"}
+    assert changed == {
+        "cut-one-link",
+        "tree-recovery",
+        "shannon-coloring",
+        "pack-shannon",
+        "hybrid",
+    }
 
 
 def test_a_spent_budget_stops_between_instances(cli, write, monkeypatch):
