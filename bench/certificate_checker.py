@@ -54,7 +54,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from decimal import Decimal
 from fractions import Fraction
-from itertools import combinations, pairwise, product
+from functools import cache
+from itertools import pairwise, product
 from typing import Any, NamedTuple
 
 FORMAT = 1  # of instances, certificates and solutions alike
@@ -158,17 +159,39 @@ class Model:
         self.lemmas: list[Inequality] = []
         self.work_left = most_work
 
-        # The terms that count the calls on each edge.
-        self.load_on: dict[Edge, Terms] = defaultdict(dict)
-        # By call and link. A link lies in one block, and there on at most one side of a call.
-        self.side_with_link: dict[tuple[int, int], Side] = {}
+        # Many calls have the same side, so a large instance has far fewer sides than legs.
+        self._calls_with_side: dict[Side, list[int]] = defaultdict(list)
         for call, legs_of_call in enumerate(legs):
             for sides in legs_of_call.values():
                 for side in sides:
-                    for edge in side:
-                        link = edge[0]
-                        self.load_on[edge][call, side] = 1
-                        self.side_with_link[call, link] = side
+                    self._calls_with_side[side].append(call)
+        self._sides_with_edge: dict[Edge, list[Side]] = defaultdict(list)
+        for side in self._calls_with_side:
+            for edge in side:
+                self._sides_with_edge[edge].append(side)
+
+        # These two keep what has been asked for.
+        self._load_on: dict[Edge, Terms] = {}
+        self._sides_by_link: dict[int, dict[int, Side]] = {}
+
+    def load_on(self, edge: Edge) -> Terms:
+        """Return the terms that count the calls on this edge."""
+        if edge not in self._load_on:
+            self._load_on[edge] = {}
+            for side in self._sides_with_edge[edge]:
+                for call in self._calls_with_side[side]:
+                    self._load_on[edge][call, side] = 1
+        return self._load_on[edge]
+
+    def sides_by_link(self, call: int) -> dict[int, Side]:
+        """Return the call's side that has each link. A link lies on at most one side of a call."""
+        if call not in self._sides_by_link:
+            self._sides_by_link[call] = {}
+            for sides in self.legs[call].values():
+                for side in sides:
+                    for link, _, _ in side:
+                        self._sides_by_link[call][link] = side
+        return self._sides_by_link[call]
 
     def spend(self, work: int) -> None:
         """Count work, and give up past the limit. This has no part in any argument."""
@@ -332,7 +355,7 @@ def _premises_of_leaf(
     # colour. An edge that no call can take has no terms, and 0 ≤ W is true as well.
     for entry in leaf["edges"]:
         link, direction, color, multiplier = _naturals(entry)
-        load = model.load_on.get((link, direction, color), {})
+        load = model.load_on((link, direction, color))
         premises.append((Inequality(load, capacity), multiplier))
 
     for entry in leaf["lemmas"]:
@@ -408,22 +431,43 @@ def _check_clique(model: Model, entry: Any) -> Inequality:
     """Check that every two of these calls share an edge. Then a colour has at most one of them."""
     _expect_keys(entry, "clique")
     calls = _read_distinct_calls(model, entry["clique"])
-    model.spend(len(calls) ** 2 // 2)
-    for one, other in combinations(calls, 2):
-        meet = _always_meet(model.legs[one], model.legs[other])
-        _require(meet, "two calls of a clique can avoid each other")
+    model.spend(len(calls) * (1 + len(calls) // 64))
+    # A call that faults cut off is never served, so it need not meet the others.
+    routed = [model.legs[call] for call in calls if all(model.legs[call].values())]
+    _require(_all_meet(routed), "two calls of a clique can avoid each other")
     return Inequality(_number_served(calls), 1, per_color=True)
 
 
-def _always_meet(legs: Legs, other_legs: Legs) -> bool:
-    """Say whether there is a block in which two calls share an edge, whichever sides they take."""
-    for block, sides in legs.items():
-        if block in other_legs:
-            choices = product(sides, other_legs[block])
-            can_avoid = any(side.isdisjoint(other_side) for side, other_side in choices)
-            if not can_avoid:
-                return True
-    return False
+def _all_meet(legs_by_call: list[Legs]) -> bool:
+    """Say whether every two calls have a block in which they share an edge on any of their sides.
+
+    For speed, a set of these calls is an integer in which each call has one bit. Then `a | b` is
+    the union of two sets, and `a & b` is their intersection.
+    """
+    # A leg has one side or two, so its first and its last side are all that it has.
+    on_first_side: dict[Edge, int] = defaultdict(int)
+    on_last_side: dict[Edge, int] = defaultdict(int)
+    for number, legs in enumerate(legs_by_call):
+        this_call = 1 << number
+        for sides in legs.values():
+            for edge in sides[0]:
+                on_first_side[edge] |= this_call
+            for edge in sides[-1]:
+                on_last_side[edge] |= this_call
+
+    all_calls = (1 << len(legs_by_call)) - 1
+    for number, legs in enumerate(legs_by_call):
+        met = 1 << number
+        for sides in legs.values():
+            # A side's edges lie in one block, where another call has at most one leg.
+            met_in_block = all_calls
+            for side in sides:
+                met_in_block &= _union(tuple(on_first_side[edge] for edge in side))
+                met_in_block &= _union(tuple(on_last_side[edge] for edge in side))
+            met |= met_in_block
+        if met != all_calls:
+            return False
+    return True
 
 
 def _check_uncolorable(model: Model, entry: Any) -> Inequality:
@@ -455,10 +499,10 @@ def _as_bits(side: Side, edge_numbers: dict[Edge, int]) -> EdgeBits:
     return bits
 
 
-def _union(edge_sets: tuple[EdgeBits, ...]) -> EdgeBits:
-    union = NO_EDGES
-    for edges in edge_sets:
-        union |= edges
+def _union(sets: tuple[int, ...]) -> int:
+    union = 0
+    for bits in sets:
+        union |= bits
     return union
 
 
@@ -529,19 +573,23 @@ def _legs_of_calls(instance: Instance, problem: str) -> list[Legs]:
     """Return the legs of each call, with every side that the problem allows it."""
     closed_links = instance.faulty_links if problem in RECOVERY else set()
 
+    network = instance.network
+
+    @cache  # Many calls cross a block between the same two nodes.
+    def sides_between(nodes: tuple[str, ...], color: int) -> list[Side]:
+        intact_walks = [walk for walk in network.walks(nodes) if closed_links.isdisjoint(walk)]
+        return [_edges_along(walk, instance.bidirected, color) for walk in intact_walks]
+
     legs_by_call = []
     for call in instance.calls:
+        legs: Legs = {}
         if problem in GIVEN_PATHS and call.given_path is not None:
             # The call has no choice, so the whole network counts as one block with one side.
-            walks_by_block = {0: [call.given_path]}
+            legs[0] = [_edges_along(call.given_path, instance.bidirected, color=0)]
         else:
-            walks_by_block = instance.network.walks_by_block(call.source, call.target)
-
-        color = call.color if problem in RECOVERY else 0
-        legs: Legs = {}
-        for block, walks in walks_by_block.items():
-            intact_walks = [walk for walk in walks if closed_links.isdisjoint(walk)]
-            legs[block] = [_edges_along(walk, instance.bidirected, color) for walk in intact_walks]
+            color = call.color if problem in RECOVERY else 0
+            for block, nodes in network.tree_path_by_block(call.source, call.target).items():
+                legs[block] = sides_between(tuple(nodes), color)
         legs_by_call.append(legs)
     return legs_by_call
 
@@ -564,7 +612,7 @@ def _edges_along(walk: Walk, bidirected: bool, color: int) -> Side:
 class Network:
     """A tree of rings, as a spanning tree and the rings that the other links close.
 
-    Any other network is refused, since `walks_by_block` would miss some of its paths.
+    Any other network is refused, since `walks` would miss some of its paths.
     """
 
     def __init__(self, links: list[list[str]]) -> None:
@@ -585,6 +633,11 @@ class Network:
         # For each link on a ring: the walk once round that ring.
         self.ring_of: dict[int, Walk] = {}
         self._find_rings(links)
+
+        # For a step from one node to the next: its block, which is named by its first link.
+        self.block_of: dict[tuple[str, str], int] = {}
+        for step, (link, _) in self.steps.items():
+            self.block_of[step] = _first_link(self.ring_of[link]) if link in self.ring_of else link
 
     def _grow_spanning_tree(self, links: list[list[str]]) -> None:
         """Search breadth-first from the first node, and check that this reaches all nodes."""
@@ -637,10 +690,22 @@ class Network:
         from_target.pop()  # both lists end with the node where they met
         return from_source + from_target[::-1]
 
-    def walks_by_block(self, source: str, target: str) -> dict[int, list[Walk]]:
-        """Return the ways across each block between two nodes. A block is named by its first link.
+    def tree_path_by_block(self, source: str, target: str) -> dict[int, list[str]]:
+        """Return the nodes of the tree's path in each block that it crosses.
 
-        The bound is true only if no path is missed here, and none is. Take any path between the two
+        They follow each other, since a path that has left a block could only return through the
+        same node.
+        """
+        nodes_by_block: dict[int, list[str]] = {}
+        for step in pairwise(self.tree_path(source, target)):
+            block = self.block_of[step]
+            nodes_by_block.setdefault(block, [step[0]]).append(step[1])
+        return nodes_by_block
+
+    def walks(self, nodes: tuple[str, ...]) -> list[Walk]:
+        """Return the ways across one block, given the nodes that the tree's path has in it.
+
+        The bound is true only if no path is missed here, and none is. Take any path between two
         nodes, and the links that lie on either it or the tree's path, but not on both. Every node
         has an even number of those links, and in any graph such a set is a sum, modulo 2, of the
         cycles that single links close with a spanning tree. Here those cycles are the rings, which
@@ -650,17 +715,11 @@ class Network:
         links as the tree's path or exactly the others. Where the tree's path has no link of a ring,
         the others would be the whole ring, which no path contains.
         """
-        tree_walks: dict[int, Walk] = defaultdict(dict)
-        for link, way in self.walk(self.tree_path(source, target)).items():
-            block = _first_link(self.ring_of[link]) if link in self.ring_of else link
-            tree_walks[block][link] = way
-
-        walks = {}
-        for block, tree_walk in tree_walks.items():
-            walks[block] = [tree_walk]
-            if block in self.ring_of:
-                walks[block].append(_other_way_round(self.ring_of[block], tree_walk))
-        return walks
+        tree_walk = self.walk(list(nodes))
+        link = _first_link(tree_walk)
+        if link in self.ring_of:
+            return [tree_walk, _other_way_round(self.ring_of[link], tree_walk)]
+        return [tree_walk]
 
 
 def _other_way_round(ring: Walk, walk: Walk) -> Walk:
@@ -1155,8 +1214,8 @@ def _read_terms(model: Model, listed: Any) -> Terms:
             continue
         _, link = numbers
         # If no side of the call has the link, the term is 0 in every solution.
-        if (call, link) in model.side_with_link:
-            side = model.side_with_link[call, link]
+        side = model.sides_by_link(call).get(link)
+        if side is not None:
             terms[call, side] += coefficient
     return terms
 
