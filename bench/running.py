@@ -131,7 +131,13 @@ def _certify(store: Store, run: int, pool: Pool, seconds: float) -> None:
     store.add_tasks(run, certificate_tasks(store, run, seconds))
     count = store.pending_count(run) - left_over
     tasks = (task for task in store.pending(run) if task.solver["name"] == CERTIFIER)
-    _work_off(tasks, count, "certifying", store, run, pool)
+    argued = (_with_argument(task, store) for task in tasks)
+    _work_off(argued, count, "certifying", store, run, pool)
+
+
+def _with_argument(task: Task, store: Store) -> Task:
+    key = task.solver["argued_by"]
+    return task if key is None else replace(task, argument=store.imports(key))
 
 
 def _work_off(

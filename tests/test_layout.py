@@ -9,7 +9,7 @@ import pytest
 ROOT = Path(__file__).parent.parent
 # Each part may import those before it.
 ORDER = {
-    "solvers": "model core greedy trees paper later baselines heuristics exact",
+    "solvers": "model core greedy trees paper later baselines proofs heuristics exact",
     "generators": "family own_family formats random importing reductions recovery real "
     "worst_cases records",
     "reports": "escaping figure_kinds rows results stats tables figures focus drawing page",

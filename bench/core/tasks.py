@@ -19,7 +19,8 @@ REFUSED = "refused"  # It declined the instance as too large, which is no failur
 FAILURES = (INVALID, ERROR, CRASH, TIMEOUT, MEMORY)
 
 # The task that certifies an optimum has this in place of a solver's name. Its spec holds the
-# `value` to certify. Its result holds the checked bound, and the certificate as its `solution`.
+# `value` to certify, and as `argued_by` the key of the result whose argument it starts from, or
+# None. Its result holds the checked bound, and the certificate as its `solution`.
 CERTIFIER = "(certificate)"
 
 # A row has this among its notes if a user's solver took its seed, or drew from a global generator.
@@ -67,6 +68,7 @@ class Task:
     solver: dict[str, Any]  # The `spec` of the solver's adapter.
     seed: int
     limits: Limits
+    argument: bytes | None = None  # What a certifying task starts from, compressed.
 
 
 class CpuUsage(NamedTuple):
@@ -86,8 +88,9 @@ class Result:
         bound: A value that the solver has proven no solution to beat.
         message: Why the task failed or was stopped.
         solution: The solution's file, compressed.
-        imports: What the user's own solver imported, compressed. It is None for a built-in solver,
-            and for one that was killed before it gave a solution.
+        imports: The compressed file that the store keeps beside the result. For the user's own
+            solver it lists what that imported, unless it was killed before it gave a solution. For
+            a built-in solver it holds the argument of the bound, if that has one.
         output: What the solver printed.
         progress: A point for each change of the objective or the bound, if there were several.
         solver_cpu_seconds: The processor time of all the solver's threads and children. Unlike

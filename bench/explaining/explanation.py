@@ -10,12 +10,11 @@ from typing import Any
 from bench.explaining.assignment import Assignment
 from bench.explaining.blocking import blocking
 from bench.explaining.losses import losses
-from bench.explaining.lower_bounds import lower_bound
-from bench.explaining.upper_bounds import upper_bound
+from bench.explaining.reasons import short_reason
 from bench.explaining.wording import Reason, Statement, Wording
 from bench.verifier import verify
 from solvers.core.contract import Request, TooLargeError
-from solvers.core.solving import solve
+from solvers.core.solving import solve_reporting
 from solvers.model import InputError, Instance, Problem, Solution
 from solvers.model.caveats import all_caveats_line
 from solvers.model.errors import shown
@@ -163,8 +162,7 @@ def _verified(instance: Instance, solution: Solution) -> Assignment:
 
 
 def _short_reason(request: Request, best: Assignment, words: Wording) -> Reason:
-    find_reason = upper_bound if request.problem.maximises else lower_bound
-    reason = find_reason(request, best, words)
+    reason = short_reason(request, best, words)
     if _beats(request.problem, best.value, reason.bound):
         raise AssertionError(f"a verified solution refutes this: {reason.statement.text}")
     return reason
@@ -202,7 +200,7 @@ def _exact_solution(instance: Instance, problem: Problem, deadline: float) -> So
     if seconds <= 0:
         return None
     try:
-        return solve(instance, problem, "exact", time_limit=seconds)
+        return solve_reporting(instance, problem, "exact", seconds, seed=0, listener=None)
     except TooLargeError:
         return None
 
@@ -259,7 +257,7 @@ def _without_short_reason(
 ) -> Statement:
     """Say on whose word the optimum rests, or that it is open."""
     value = words.value(best.value)
-    in_time = " found in time" if request.seconds_left < 0 else ""
+    in_time = " found in time" if request.budget.is_spent else ""
     weaker = f"The best short reason{in_time} gives a weaker bound, {words.value(reason.bound)}."
     if best.solution.status != OPTIMAL:
         text = f"Nothing here shows that no solution beats {value}. {weaker}"

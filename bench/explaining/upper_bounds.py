@@ -2,23 +2,58 @@
 
 import math
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from bench.explaining.assignment import Assignment, Choices
-from bench.explaining.price_program import LinkPrice, Prices
-from bench.explaining.prices import best_prices
-from bench.explaining.wording import MOST_NAMED, Reason, Statement, Wording, counted, joined
+from bench.explaining.wording import MOST_NAMED, Statement, Wording, counted, joined
 from solvers.core.contract import Request
 from solvers.model.weights import number_text, plain_number
+from solvers.proofs.arguments import AllCalls, Prices
+from solvers.proofs.steps import Group
 
 
-def upper_bound(request: Request, best: Assignment, words: Wording) -> Reason:
-    """Return the strongest reason that is found in time why no solution is worth more."""
-    choices = Choices(request)
-    prices = best_prices(request, choices, best.value)
-    cut_off = np.flatnonzero(choices.is_cut_off).tolist()
+class _LinkPrice(NamedTuple):
+    edge: int
+    color: int  # 0, except in recovery
+    price: Fraction
+
+
+class _PriceList(NamedTuple):
+    """The amounts of `Prices`, all as weights. The dearest link comes first."""
+
+    links: list[_LinkPrice]
+    groups: dict[Group, Fraction]
+    income: Fraction
+    shortfall: Fraction
+    short_calls: int
+    bound: Fraction
+
+
+def of_all_calls(
+    argument: AllCalls, request: Request, best: Assignment, words: Wording
+) -> Statement:
+    nothing = _PriceList([], {}, Fraction(0), argument.value, request.call_count, argument.value)
+    return _statement(request, nothing, words)
+
+
+def of_prices(prices: Prices, request: Request, best: Assignment, words: Wording) -> Statement:
+    """Word prices whose lemmas are all groups."""
+    step = request.weights.unit / prices.leaf.scale
+    links = [_LinkPrice(edge, color, steps * step) for edge, color, steps in prices.leaf.edges]
+    links.sort(key=lambda link: -link.price)
+    groups = {}
+    for number, steps in prices.leaf.lemmas:
+        group = prices.lemmas[number]
+        assert isinstance(group, Group)
+        groups[group] = steps * step
+    amounts = (prices.income, prices.shortfall, prices.short_calls, prices.value)
+    return _statement(request, _PriceList(links, groups, *amounts), words)
+
+
+def _statement(request: Request, prices: _PriceList, words: Wording) -> Statement:
+    cut_off = np.flatnonzero(Choices(request).is_cut_off).tolist()
     capacity = 1 if request.problem.recovers else request.instance.wavelengths
 
     clauses = []
@@ -38,11 +73,11 @@ def upper_bound(request: Request, best: Assignment, words: Wording) -> Reason:
         clauses.append(_price_clause(request, prices, words, subject))
 
     text = f"No solution serves more than {words.value(prices.bound)}: {'; '.join(clauses)}."
-    return Reason(prices.bound, Statement(kind, text, _facts(request, prices, words, cut_off)))
+    return Statement(kind, text, _facts(request, prices, words, cut_off))
 
 
 def _cover_clause(
-    request: Request, prices: Prices, words: Wording, subject: str, capacity: int
+    request: Request, prices: _PriceList, words: Wording, subject: str, capacity: int
 ) -> str:
     """Word the case in which all weights and prices are 1, so that only counting is left."""
     duties = []
@@ -63,12 +98,12 @@ def _cover_clause(
         limits.append(f"only {of_groups} of those in groups can be served")
 
     who = f"every {subject}"
-    if prices.shortfalls:
-        who = f"all but {len(prices.shortfalls)} of the {subject}s"
+    if prices.short_calls:
+        who = f"all but {prices.short_calls} of the {subject}s"
     return f"{who} must {' or '.join(duties)}, and {' and '.join(limits)}"
 
 
-def _price_clause(request: Request, prices: Prices, words: Wording, subject: str) -> str:
+def _price_clause(request: Request, prices: _PriceList, words: Wording, subject: str) -> str:
     priced = []
     if prices.links:
         names = [
@@ -84,9 +119,9 @@ def _price_clause(request: Request, prices: Prices, words: Wording, subject: str
         f"with prices on {' and on '.join(priced)}, the served calls can pay at most "
         f"{number_text(prices.income)}, and every {subject} pays at least {worth} on any route"
     )
-    shortfall = sum(prices.shortfalls.values(), Fraction(0))
+    shortfall = prices.shortfall
     if shortfall:
-        calls = counted(len(prices.shortfalls), "call")
+        calls = counted(prices.short_calls, "call")
         clause += f", except for a shortfall of {number_text(shortfall)} on {calls}"
     if prices.income + shortfall != prices.bound:
         clause += "; the sum is rounded down, since calls are served whole"
@@ -98,21 +133,23 @@ def _names_colors(request: Request) -> bool:
     return request.problem.recovers and bool(request.instance.given_colors.any())
 
 
-def _link_name(request: Request, link: LinkPrice, words: Wording) -> str:
+def _link_name(request: Request, link: _LinkPrice, words: Wording) -> str:
     name = words.link(link.edge)
     if _names_colors(request):
         name += f" in colour {link.color}"
     return name
 
 
-def _groups_phrase(prices: Prices) -> str:
+def _groups_phrase(prices: _PriceList) -> str:
     groups = counted(len(prices.groups), "group")
     if all(group.per_color == 1 for group in prices.groups):
         return f"{groups} of calls that all meet"
     return f"{groups} of calls that all meet or form an odd cycle"
 
 
-def _facts(request: Request, prices: Prices, words: Wording, cut_off: list[int]) -> dict[str, Any]:
+def _facts(
+    request: Request, prices: _PriceList, words: Wording, cut_off: list[int]
+) -> dict[str, Any]:
     """Return the data. Each price is a whole number, to be divided by `denominator`."""
     all_prices = [*(link.price for link in prices.links), *prices.groups.values()]
     denominator = math.lcm(*(price.denominator for price in all_prices))
@@ -125,7 +162,7 @@ def _facts(request: Request, prices: Prices, words: Wording, cut_off: list[int])
         links.append(entry)
     groups = []
     for group, price in prices.groups.items():
-        parts = [list(part) for part in group.parts]
+        parts = [part.tolist() for part in group.parts]
         groups.append({"parts": parts, "price": int(price * denominator)})
     return {
         "bound": plain_number(prices.bound),

@@ -1,7 +1,6 @@
 """Making a certificate, and having the independent checker pass it."""
 
 import json
-import time
 from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple
@@ -14,12 +13,11 @@ from bench.certificate_checker import (
     parse_json,
 )
 from generators.formats.instance_file import instance_lines
+from solvers.core import costs
+from solvers.core.budget import Budget
 from solvers.core.contract import Request
 from solvers.core.solving import solution_of
 from solvers.model import Instance, Problem, Solution
-
-# The checker counts work and not time. This turns the seconds for a guess into its units.
-_SEARCH_WORK_PER_SECOND = 4_000_000
 
 
 class Certified(NamedTuple):
@@ -37,8 +35,12 @@ def certify(
     value: Fraction,
     seconds: float,
     on_checking: Callable[[], None] = lambda: None,
+    argument: object = None,
 ) -> Certified | None:
     """Try to prove that no solution beats `value`, or else the best bound that the time allows.
+
+    `argument` is that of a solver's bound, if there is one. It is written down whatever the time,
+    and a search follows only if it falls short of `value`.
 
     `on_checking` is called between the search and the checks. Return None if every certificate
     is too large to check.
@@ -47,10 +49,12 @@ def certify(
         FalseCertificateError: The checker refutes a certificate, which is a fault of ringbench.
     """
     # OR-Tools takes half a second to load, and a run without exact solvers never needs it.
-    from solvers.exact.certificates.certify import certificates
+    from solvers.exact.certifying import certificates
+    from solvers.proofs.arguments import Argument
 
-    request = Request(instance.without_answers(), problem, deadline=time.monotonic() + seconds)
-    candidates = certificates(request, value)
+    request = Request(instance.without_answers(), problem).with_budget(Budget.of(seconds))
+    known = argument if isinstance(argument, Argument) else None
+    candidates = certificates(request, value, known)
     on_checking()
 
     # The strongest candidate comes first. Its bound is always the checker's, never its own claim.
@@ -58,7 +62,7 @@ def certify(
         text = json.dumps(candidate.document(problem), separators=(",", ":")) + "\n"
         work = MOST_WORK
         if candidate.is_guess:
-            work = min(int(seconds * _SEARCH_WORK_PER_SECOND), MOST_WORK)
+            work = min(int(seconds / costs.CHECKER_STEP), MOST_WORK)
         try:
             _, bound = checked_bound(instance, text, work)
         except UnreadableError:
@@ -70,6 +74,9 @@ def certify(
             raise
         better = solution_of(request, candidate.better) if candidate.better else None
         return Certified(bound, text, better)
+    if known is not None:
+        # The solver's argument is too large to check, and a search may find a smaller one.
+        return certify(instance, problem, value, seconds)
     return None
 
 

@@ -50,9 +50,11 @@ from generators.formats.instance_file import parse_instance
 from generators.formats.solution_file import solution_lines
 from solvers.core.contract import TooLargeError
 from solvers.core.memory import LIMIT_VARIABLE
+from solvers.core.solving import argument_of
 from solvers.model import Instance, Problem, Solution
 from solvers.model.solution import FEASIBLE
 from solvers.model.weights import plain_number
+from solvers.proofs.storing import argument_text
 
 _MOST_PROGRESS_POINTS = 100
 
@@ -83,7 +85,9 @@ def execute(task: Task, announce: Announce) -> Result:
         result = failure_of(error)
     # A program that was stopped could not report what it has imported.
     imports = None if result.status == TIMEOUT else adapter.imports
-    return replace(result, imports=imports, peak_mb=result.peak_mb or peak_megabytes())
+    return replace(
+        result, imports=result.imports or imports, peak_mb=result.peak_mb or peak_megabytes()
+    )
 
 
 def loaded_adapter(spec: Mapping[str, Any]) -> SolverAdapter:
@@ -171,7 +175,11 @@ def _solved(task: Task, instance: Instance, adapter: SolverAdapter, announce: An
             announce(replace(result_so_far, imports=adapter.imports))
 
     assert totals is not None, "an adapter gives a solution or raises"
-    return _result(solution, usage, peak_mb, progress)
+    result = _result(solution, usage, peak_mb, progress)
+    argument = argument_of(solution)
+    if argument is not None and adapter.proves:
+        return replace(result, imports=pack([argument_text(argument)]))
+    return result
 
 
 @contextmanager
@@ -223,11 +231,17 @@ def _certified(task: Task, announce: Announce) -> Result:
     instance = parsed_instance(task.instance)
     problem = Problem(task.problem)
     value = Fraction(task.solver["value"])
-    import_module("solvers.exact.certificates.certify")  # Load it before the clock starts.
+    # These are slow to load, so that comes before the clock starts, and only for such a task.
+    import_module("solvers.exact.certifying")
+    from solvers.proofs.registry import read_argument
+
+    argument = read_argument(unpack(task.argument)) if task.argument else None
 
     announce(SOLVING)
     started = time.monotonic()
-    certified = certify(instance, problem, value, task.limits.time, lambda: announce(CHECKING))
+    certified = certify(
+        instance, problem, value, task.limits.time, lambda: announce(CHECKING), argument
+    )
     if certified is None:
         return Result(REFUSED, message="the certificate is too large to check")
 

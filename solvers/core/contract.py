@@ -1,7 +1,6 @@
 """What every algorithm receives and returns, and how it describes itself."""
 
 import math
-import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -10,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from solvers.core.budget import Budget, Work
 from solvers.core.guarantee import Guarantee
 from solvers.model import Instance, Problem
 from solvers.model.arrays import Bools, Ints
@@ -19,13 +19,23 @@ from solvers.model.weights import Weights
 
 REJECTED = -1
 
+# The option of a search that can count its work, and its note for a result that the clock changed.
+WORK = Parameter(
+    "work",
+    0.0,
+    "stop after so much counted work, of which 1 is about a second, so that the result can be "
+    "repeated; 0 for no limit but the time",
+)
+STOPPED_BY_THE_CLOCK = "stopped by the clock"
+
 
 @dataclass(frozen=True)
 class Request:
     """One problem on one instance, with the solver's options and a seed for its random choices.
 
-    A search stops at `deadline`, which is a reading of time.monotonic(). On the way it passes its
-    solutions and bounds to `report`. Reporting one that is no improvement does no harm.
+    A search stops when its `budget` is spent, which consists of `deadline` and `work`. On the way
+    it passes its solutions and bounds to `report`. Reporting one that is no improvement does no
+    harm.
     """
 
     instance: Instance
@@ -34,15 +44,23 @@ class Request:
     seed: int = 0
     deadline: float = math.inf
     report: Callable[["Answer"], None] = lambda answer: None
+    work: Work = field(default_factory=Work)
 
     @property
     def call_count(self) -> int:
         return len(self.instance.calls)
 
-    @property
-    def seconds_left(self) -> float:
-        """The time until the deadline, which is negative once that has passed."""
-        return self.deadline - time.monotonic()
+    @cached_property
+    def budget(self) -> Budget:
+        return Budget(self.deadline, self.work)
+
+    def with_budget(self, budget: Budget) -> "Request":
+        """Return the same request with another budget."""
+        return replace(self, deadline=budget.deadline, work=budget.work)
+
+    def within(self, share: float, least: float = -math.inf) -> "Request":
+        """Return the same request with a share of the budget; see `Budget.share`."""
+        return self.with_budget(self.budget.share(share, least))
 
     @cached_property
     def weights(self) -> Weights:
@@ -69,7 +87,13 @@ class Request:
         if self.problem.colors_all:
             calls_per_color = np.bincount(answer.colors)
             return Fraction(int(np.count_nonzero(calls_per_color)))
-        return Fraction(answer.routing.load)
+        if self.problem is Problem.PP:
+            return Fraction(answer.routing.load)
+        raise ValueError(f"no objective is defined for {self.problem}")
+
+    def is_tighter(self, bound: Fraction, other: Fraction) -> bool:
+        """Say whether `bound` leaves the optimum less room than the other bound does."""
+        return bound < other if self.problem.maximises else bound > other
 
     def combined(self, *answers: "Answer") -> "Answer":
         """Return the best solution of all `answers`, with the tightest of their bounds."""
@@ -92,11 +116,13 @@ class Bound(NamedTuple):
     """A proven bound on the optimum.
 
     `source` names the solver or the argument that gave it, so that no algorithm is judged by its
-    own code.
+    own code. `argument` is one of those in `solvers.proofs`, or None if the bound rests on an
+    engine's own search.
     """
 
     value: Fraction
     source: str
+    argument: object = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,6 +155,23 @@ class Answer:
     def served(self) -> Bools:
         """An array that is true for each call that is not rejected."""
         return np.not_equal(self.colors, REJECTED)
+
+
+def within_its_work(search: Callable[[Request], Answer]) -> Callable[[Request], Answer]:
+    """Make a search obey the option `WORK`, and note it if the time limit came first."""
+
+    def run(request: Request) -> Answer:
+        work = request.options[WORK.name]
+        if work == 0:
+            return search(request)
+        budget = request.budget.with_work(work)
+        answer = search(request.with_budget(budget))
+        budget.look_at_the_clock()
+        if budget.was_stopped_by_the_clock:
+            return replace(answer, notes=answer.notes | {STOPPED_BY_THE_CLOCK: 1})
+        return answer
+
+    return run
 
 
 class TooLargeError(Exception):

@@ -3,13 +3,14 @@
 import math
 import time
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from importlib import import_module
 from numbers import Real
 
 import numpy as np
 
+from solvers.core.budget import Budget
 from solvers.core.contract import Answer, Request
 from solvers.core.registry import find_solver
 from solvers.model import InputError, Instance, Problem, Solution
@@ -21,6 +22,18 @@ from solvers.model.plain import without_numpy
 from solvers.model.solution import FEASIBLE, OPTIMAL, PackedCalls
 
 DEFAULT_TIME_LIMIT = 60.0
+
+
+@dataclass(frozen=True, repr=False)
+class _ArguedSolution(Solution):
+    """A solution with the argument of its bound. It is for the harness, and no user gets one."""
+
+    argument: object = field(default=None, compare=False)
+
+
+def argument_of(solution: Solution) -> object:
+    """Return the argument of the bound of a solution from `solve_reporting`, or else None."""
+    return solution.argument if isinstance(solution, _ArguedSolution) else None
 
 
 def solve(
@@ -81,7 +94,8 @@ def solve(
     if callable(solver):
         solution = _solve_with_function(instance, problem, solver, time_limit, seed)
     elif isinstance(solver, str):
-        solution = solve_reporting(instance, problem, solver, time_limit, seed, None)
+        argued = solve_reporting(instance, problem, solver, time_limit, seed, None)
+        solution = Solution(**{each.name: getattr(argued, each.name) for each in fields(Solution)})
     else:
         raise InputError(f"{shown(solver)} is not a solver; give its name, or a function")
     return replace(solution, caveats=all_caveats_line(instance, Problem(solution.problem)))
@@ -114,7 +128,10 @@ def solve_reporting(
     seed: int,
     listener: Callable[[Answer, float], None] | None,
 ) -> Solution:
-    """Do what `solve` does, and tell `listener` each better answer with the seconds so far."""
+    """Do what `solve` does, and tell `listener` each better answer with the seconds so far.
+
+    The solution keeps the argument of its bound, which `argument_of` gives.
+    """
     goal = Problem.named(problem)
     chosen = find_solver(solver)
     _check_time_limit(time_limit)
@@ -124,14 +141,15 @@ def solve_reporting(
     instance.require(goal)
     chosen.prepare(instance, goal)
 
-    deadline = time.monotonic() + time_limit
+    deadline = Budget.of(time_limit).deadline
     started = time.perf_counter()  # On Windows, the other clock ticks only every 16 ms.
     request = Request(instance.without_answers(), goal, chosen.options, seed, deadline)
     if listener:
         request = replace(request, report=_improvements(request, listener, started))
     answer = chosen.solver.run(request)
     seconds = time.perf_counter() - started
-    return replace(solution_of(request, answer), solver=chosen.label, seconds=seconds)
+    solution = replace(solution_of(request, answer), solver=chosen.label, seconds=seconds)
+    return _ArguedSolution(**vars(solution), argument=answer.bound and answer.bound.argument)
 
 
 def _improvements(

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from solvers.core import costs
 from solvers.core.contract import REJECTED, Answer, Request
 from solvers.model import CallTable, Instance
 from solvers.model.arrays import Ints
@@ -24,6 +25,7 @@ class Subset:
         self.request = replace(whole, instance=instance, report=lambda answer: None)
         # A call's legs follow from its ends, so they are the same in both instances.
         self.legs = whole.instance.legs.of_call.take(calls).values
+        whole.budget.spend(5 * costs.PASS + costs.SCANNED_LEG * len(self.legs))
 
     def part_of(self, answer: Answer) -> Answer:
         """Return what a solution of the whole does with these calls."""

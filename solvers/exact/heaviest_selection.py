@@ -4,34 +4,34 @@ Calls that fit into W wavelengths have a load of at most W. So the heaviest call
 what can be served. They mostly fit into W wavelengths too, and are then optimal.
 """
 
-import time
 from dataclasses import replace
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from solvers.core.contract import Answer, Bound, Request
+from solvers.core import costs
+from solvers.core.contract import Answer, Request
 from solvers.core.subset import Subset
-from solvers.exact.branch_and_cut.search import BranchAndCut, search_for
-from solvers.exact.engines.cpsat import HELPING_BYTES, LIMITED_CPSAT, cpsat_engine
-from solvers.exact.engines.proving import prove
+from solvers.exact.engines.cpsat import prove_by_cpsat
 from solvers.exact.models.compact import CompactFormulation
+from solvers.exact.open_calls import OpenCalls
 from solvers.heuristics.annealing import SelectionSearch, cooled_in_some_colors
 from solvers.heuristics.search_space import SearchSpace
 from solvers.heuristics.tabu_search import color_within
-from solvers.heuristics.warm_start import is_proven, servable_calls
-from solvers.model.arrays import Ints
+from solvers.heuristics.warm_start import is_proven
+from solvers.proofs.finder import Purpose, Turn
+from solvers.proofs.finders.edge_prices import EdgePriceFinder
+from solvers.proofs.linear.branch_and_cut import search_for
+from solvers.proofs.registry import finders_for
 
 if TYPE_CHECKING:
-    from solvers.exact.prices.guide import Guide
+    from solvers.exact.guide import Guide
 
-MANY_CALLS = 600  # from here on, prices guide the search
 _MOST_STEPS = 40  # of a branch-and-cut tree
 _FEW_CALLS = 2000  # up to here, branch and cut goes first
 _MOST_HOPS_FOR_CUTS = 400_000  # links on both sides of all legs
-_HOPS_PER_SECOND = 300_000  # that branch and cut is set up for, for each second left
-_LEGS_PER_SECOND = 2_000_000  # likewise, for prices
+_BUILDING_SHARE = 0.1  # of the budget, that setting up branch and cut may take
 _SWEEPS_PER_EFFORT = 30
 _QUICK_EFFORT = 4  # of the quick coolings that follow a slow one
 _MOST_EFFORT = 2**20
@@ -41,9 +41,9 @@ _MODEL_SIZE_PER_EFFORT = 200
 
 
 def heaviest_selection(request: Request, start: Answer) -> Answer:
-    """Improve the solution and the bound of `start` until they meet, or time is up.
+    """Improve the solution and the bound of `start` until they meet, or the budget is spent.
 
-    A method that might run for long gets a share of the time left, so the search always has some.
+    A method that might run for long gets a share of what is left, so the search always has some.
     """
     gap = _Gap(request, start)
     is_small = request.call_count <= _FEW_CALLS
@@ -51,7 +51,7 @@ def heaviest_selection(request: Request, start: Answer) -> Answer:
         gap.try_branch_and_cut(share=0.25, may_give_up=gap.has_one_color)
     # Beyond the reach of branch and cut, the prices are the only bound, and get more of the time.
     price_share = 0.15 if request.instance.legs.size.sum() <= _MOST_HOPS_FOR_CUTS else 0.45
-    gap.try_prices(price_share)
+    gap.try_finders(price_share, effort=0)
     gap.try_annealing(effort=1)
     if not is_small:
         gap.try_branch_and_cut(share=0.7 if gap.has_one_color else 0.3)
@@ -61,7 +61,8 @@ def heaviest_selection(request: Request, start: Answer) -> Answer:
 
     effort = 2
     while not gap.is_over:
-        gap.try_prices(price_share)
+        request.budget.spend(costs.PASS)
+        gap.try_finders(price_share, effort)
         gap.try_annealing(effort)
         gap.try_cpsat(effort, share=0.6 if gap.has_one_color else 0.4)
         effort = min(2 * effort, _MOST_EFFORT)
@@ -71,7 +72,7 @@ def heaviest_selection(request: Request, start: Answer) -> Answer:
 class _Gap:
     """The best solution with the best bound so far, which is `best`.
 
-    Each method changes nothing once the two meet or time is up, or if it could not end in time.
+    Each method changes nothing once the two meet, or if it would not fit into the budget.
     """
 
     def __init__(self, request: Request, start: Answer) -> None:
@@ -79,37 +80,43 @@ class _Gap:
         self.has_one_color = request.problem.recovers or request.instance.wavelengths == 1
         self._request = request
         self._guide: Guide | None = None
+        self._price_bound: Fraction | None = None
         self._are_prices_new = False
         self._has_tried_cpsat = False
         self._coolings = 0
         self._is_too_large = False  # for the annealing to take all calls and colours at once
-        # A solution that is heavier than `best` serves only *open* calls.
-        self._is_open = np.zeros(request.call_count, bool)
-        self._is_open[servable_calls(request)] = True
-        self._search: tuple[BranchAndCut, Ints] | None = None  # the last one, with its calls
+        self._open = OpenCalls(request)
+        self._finders = finders_for(request, Purpose.SOLVING)
 
     @property
     def is_over(self) -> bool:
-        return is_proven(self._request, self.best) or self._request.seconds_left < 0
+        return is_proven(self._request, self.best) or self._request.budget.is_spent
 
-    def try_prices(self, share: float) -> None:
-        request = self._request
-        if self.is_over or request.call_count < MANY_CALLS:
+    def try_finders(self, share: float, effort: int) -> None:
+        """Give each finder of bounds a turn. Prices also rule out calls, and guide the search."""
+        for finder in self._finders:
+            if self.is_over:
+                return
+            assert self.best.bound is not None
+            budget = self._request.budget.share(share)
+            turn = Turn(self.best, self._value, self.best.bound.value, budget, effort)
+            for argument in finder.improvements(turn):
+                self._keep(replace(self.best, bound=argument.bound))
+            if isinstance(finder, EdgePriceFinder):
+                self._follow(finder)
+
+    def _follow(self, finder: EdgePriceFinder) -> None:
+        if finder.best is None:
             return
-        if len(request.instance.legs) > _LEGS_PER_SECOND * request.seconds_left:
-            return
-        deadline = self._deadline(share)
-        before = None
         if self._guide is None:
             # Its kernels take seconds to compile, which small instances should not wait for.
-            from solvers.exact.prices.guide import Guide
+            from solvers.exact.guide import Guide
 
-            self._guide = Guide(request)
-        else:
-            before = self._guide.bound
-        self._guide.improve(deadline)
-        self._are_prices_new = self._guide.bound != before
-        self._keep(replace(self.best, bound=self._guide.bound))
+            self._guide = Guide(finder)
+        prices, appraisal = finder.best
+        self._are_prices_new = prices.value != self._price_bound
+        self._price_bound = prices.value
+        self._open.use_prices(prices, appraisal)
 
     def try_annealing(self, effort: int) -> None:
         self._close_calls()
@@ -123,9 +130,9 @@ class _Gap:
             self._keep(cooled_in_some_colors(request, self.best, seed))
             return
         if guide is None:
-            subset = Subset(request, np.flatnonzero(self._is_open | self.best.served))
+            subset = Subset(request, np.flatnonzero(self._open.mask | self.best.served))
         else:
-            subset = guide.candidates(self.best, self._is_open, _LOSS_PER_EFFORT * effort)
+            subset = guide.candidates(self.best, self._open.mask, _LOSS_PER_EFFORT * effort)
         space = SearchSpace.within_budget(replace(subset.request, seed=seed))
         if space is None:
             self._is_too_large = not request.problem.recovers
@@ -142,7 +149,7 @@ class _Gap:
         goal = self.best.bound_value
         search.cool(_SWEEPS_PER_EFFORT * effort, goal, shares=shares)
         for _ in range(effort // _QUICK_EFFORT // 2):
-            if request.seconds_left < 0:
+            if request.budget.is_spent:
                 break
             search.cool(_SWEEPS_PER_EFFORT * _QUICK_EFFORT, goal, shares=shares)
         self._keep(subset.as_whole(search.best))
@@ -153,22 +160,25 @@ class _Gap:
         self._close_calls()
         whole = self._request
         legs = whole.instance.legs
-        most_hops = min(_MOST_HOPS_FOR_CUTS, _HOPS_PER_SECOND * whole.seconds_left)
-        if self.is_over or legs.size[self._is_open[legs.call]].sum() > most_hops:
+        hops = int(legs.size[self._open.mask[legs.call]].sum())
+        if self.is_over or hops > _MOST_HOPS_FOR_CUTS:
             return
-        subset = Subset(
-            replace(whole, deadline=self._deadline(share)), np.flatnonzero(self._is_open)
-        )
+        if not whole.budget.allows(costs.MODEL_HOP * hops, _BUILDING_SHARE):
+            return
+        subset = Subset(whole.within(share), np.flatnonzero(self._open.mask))
         request = subset.request
         search = search_for(request, cuts_per_color)
         unit = request.weights.unit
         bound_in_units = search.run(int(self._value / unit), _MOST_STEPS, may_give_up)
-        self._search = (search, subset.calls)
+        tree = search.translation(subset.calls).tree(bound_in_units * unit, search.steps)
+        bound = self._open.bound_by(tree, self._value)
+        self._open.use_search(search, subset.calls)
 
         found = None if search.better is None else search.model.answer(search.better)
         if found is not None and not self.has_one_color:
-            found = self._colored(replace(request, deadline=self._deadline(share)), found)
-        self._keep_of(subset, found, Bound(bound_in_units * unit, "branch-and-cut"))
+            found = self._colored(request.with_budget(whole.budget.share(share)), found)
+        solution = self.best if found is None else subset.as_whole(found)
+        self._keep(replace(solution, bound=bound))
 
     def try_cpsat(self, effort: int, share: float) -> None:
         """Give CP-SAT one turn. A second would only begin the same search again."""
@@ -176,7 +186,7 @@ class _Gap:
             return
         self._close_calls()
         whole = self._request
-        is_open = self._is_open | self.best.served
+        is_open = self._open.mask | self.best.served
         layers = 1 if self.has_one_color else min(whole.instance.wavelengths, whole.call_count)
         model_size = layers * is_open[whole.instance.legs.call].sum()
         suits_cpsat = self.has_one_color and whole.call_count <= _FEW_CALLS
@@ -185,7 +195,7 @@ class _Gap:
         self._has_tried_cpsat = True
 
         # The calls of `best` are among these, so a bound on them holds for all.
-        subset = Subset(replace(whole, deadline=self._deadline(share)), np.flatnonzero(is_open))
+        subset = Subset(whole.within(share), np.flatnonzero(is_open))
         start = replace(subset.part_of(self.best), bound=self.best.bound)
 
         def report(answer: Answer) -> None:
@@ -193,10 +203,9 @@ class _Gap:
 
         request = replace(subset.request, report=report)
         if self.has_one_color and not request.problem.recovers:
-            engine = cpsat_engine(lean=True, most_bytes=HELPING_BYTES)
-            found = prove(request, engine, start, CompactFormulation)
+            found = prove_by_cpsat(request, start, formulate=CompactFormulation, lean=True)
         else:
-            found = prove(request, LIMITED_CPSAT, start)
+            found = prove_by_cpsat(request, start)
         self._keep(replace(subset.as_whole(found), bound=found.bound))
 
     def _colored(self, request: Request, chosen: Answer) -> Answer | None:
@@ -210,28 +219,13 @@ class _Gap:
     def _value(self) -> Fraction:
         return self._request.objective(self.best)
 
-    def _deadline(self, share: float) -> float:
-        return time.monotonic() + share * self._request.seconds_left
-
     def _close_calls(self) -> None:
         """Rule out the calls that lose more than the gap. A heavier `best` rules out more."""
         if self.is_over:
             return
-        if self._guide is not None:
-            self._is_open &= self._guide.can_beat(self._value)
-        if self._search is not None:
-            search, calls = self._search
-            units = int(self._value / self._request.weights.unit)
-            self._is_open[calls] &= search.can_reach(units + 1)
-        if not self._is_open.any():
-            self._keep(replace(self.best, bound=Bound(self._value, "prices")))
-
-    def _keep_of(self, subset: Subset, found: Answer | None, bound: Bound) -> None:
-        """Keep a solution among the open calls, and a bound on all such solutions."""
-        # Any other solution is no heavier than the best so far.
-        bound = Bound(max(bound.value, self._value), bound.source)
-        solution = self.best if found is None else subset.as_whole(found)
-        self._keep(replace(solution, bound=bound))
+        self._open.close(self._value)
+        if not self._open.mask.any():
+            self._keep(replace(self.best, bound=self._open.bound_without_calls(self._value)))
 
     def _keep(self, answer: Answer) -> None:
         # Of equal solutions the new one is kept, so that the next search starts somewhere else.

@@ -1,7 +1,6 @@
 """Heavier selections and recoveries, by simulated annealing."""
 
 import math
-import time
 from dataclasses import replace
 from fractions import Fraction
 
@@ -10,6 +9,7 @@ from numpy.typing import NDArray
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
+from solvers.core import costs
 from solvers.core.contract import REJECTED, Answer, Request
 from solvers.core.subset import Subset
 from solvers.greedy.smallest_free import WORD
@@ -25,7 +25,7 @@ _BIAS = 0.5
 _RESOLUTION = 2**36  # about what the heaviest call weighs in the kernel
 _LEAST_STAGES = 20
 _BRIEF_STAGES = 20
-_MOST_USES_AT_ONCE = 2_000_000  # of the calls that move between two looks at the clock
+_MOST_USES_AT_ONCE = 2_000_000  # of the calls that move between two looks at the budget
 _SWEEPS_PER_STEP = 100
 _LEAST_CALLS_TO_RECOMBINE = 300
 _CELLS_OF_SOME_COLORS = 5_000_000  # colours times edges
@@ -35,7 +35,7 @@ class SelectionSearch:
     """A search that warms the selection `best` up and cools it down again, as often as asked.
 
     In a recovery, every call must have a route that avoids the faults. The search's progress
-    depends on the seed and the steps taken, and on the clock only where a cooling would end late.
+    depends on the seed and the steps taken, and on the budget only where a cooling would end late.
     """
 
     def __init__(self, space: SearchSpace, start: Answer) -> None:
@@ -50,10 +50,10 @@ class SelectionSearch:
         self._weights = ints(scaled + 1)
 
     def run(self, goal: Fraction | None, patience: int) -> None:
-        """Search until the weight is `goal`, time is up, or `patience` coolings in a row fail."""
+        """Search until `goal` is met, the budget ends, or `patience` coolings in a row fail."""
         request = self._space.request
         idle_steps = 0
-        while idle_steps < patience and request.seconds_left > 0:
+        while idle_steps < patience and not request.budget.is_spent:
             before = request.objective(self.best)
             if before == goal:
                 return
@@ -68,19 +68,19 @@ class SelectionSearch:
         self,
         sweeps: int,
         goal: Fraction | None,
-        deadline: float = math.inf,
         shares: NDArray[np.float64] | None = None,
     ) -> None:
-        """Cool once, with `sweeps` moves for each call, or faster if the deadline demands it.
+        """Cool once, with `sweeps` moves for each call, or faster if the budget demands it.
 
         `shares` may say how much of each call a fractional optimum serves. While the search is
         warm, it then takes the calls with a large share for heavier than they are.
         """
         space = self._space
         request = space.request
-        deadline = min(deadline, request.deadline)
-        started = time.monotonic()
-        is_over = started >= deadline or request.objective(self.best) == goal
+        budget = request.budget
+        used_before = budget.used
+        budget.spend(costs.PASS)
+        is_over = budget.is_spent or request.objective(self.best) == goal
         if is_over or not space.has_room_for(self._palette):
             return
         before = self.best
@@ -88,11 +88,11 @@ class SelectionSearch:
         state = (owners, self._taken(owners), sides, colors)
         hot, cold = self._temperatures()
         # Recombining at the end takes about twice as long as setting up did.
-        now = time.monotonic()
-        deadline -= 2 * (now - started)
-        started = now
-        if started >= deadline:
+        setting_up = budget.used - used_before
+        if not budget.allows(2 * setting_up):
             return
+        budget = budget.keeping_back(2 * setting_up)
+        at_first = budget.left
 
         call_count = request.call_count
         sweep_size = len(space.uses.values) + call_count
@@ -103,8 +103,7 @@ class SelectionSearch:
         sweeps_done = 0
         progress = 0.0
         while progress < 1:
-            by_the_clock = (time.monotonic() - started) / (deadline - started)
-            progress = max(sweeps_done / sweeps, by_the_clock)
+            progress = max(sweeps_done / sweeps, budget.progress_since(at_first))
             temperature = hot * (cold / hot) ** progress if progress < 1 else 0.0
             weights = self._weights
             if shares is not None and progress < 1:
@@ -115,7 +114,8 @@ class SelectionSearch:
                 seen_in = np.zeros_like(colors)
                 arrays = (*space.layout, *state, weights, seen_in, *lists)
                 anneal(*arrays, self._palette, ints(calls), at_once, seed, temperature)
-                if len(batches) > 1 and time.monotonic() > deadline:
+                budget.spend(costs.PASS + costs.ANNEALED_USE * at_once * sweep_size / len(batches))
+                if len(batches) > 1 and budget.is_spent:
                     break
             sweeps_done += at_once
 
@@ -132,7 +132,7 @@ class SelectionSearch:
             self.absorb(other)
 
     def cool_briefly(self, sweeps: int) -> None:
-        """Cool once without a look at the clock, with `sweeps` moves for each call on average.
+        """Cool once without a look at the budget, with `sweeps` moves for each call on average.
 
         Each pass over the calls skips a random half of them. If all moved in a fixed order, those
         of equal weight would evict each other in the same cycle again and again, and a short
@@ -190,6 +190,9 @@ class SelectionSearch:
 
     def _state_of(self, answer: Answer) -> tuple[Ints, Ints, Ints]:
         """Return the kernel's `sides`, `colors` and `owners`. To it, a recovery has one colour."""
+        space = self._space
+        cells = self._palette * space.bottlenecks + 4 * len(space.uses.values)
+        space.request.budget.spend(5 * costs.PASS + costs.TABLE_CELL * cells)
         sides = self._space.open_sides(answer.routing.sides)
         colors = answer.colors.copy()
         if self._space.request.problem.recovers:
@@ -231,6 +234,7 @@ def cooled_in_some_colors(request: Request, best: Answer, seed: int) -> Answer:
     unserved = random.permutation(np.flatnonzero(~best.served))[: len(inside) + count]
     subset = Subset(replace(request, seed=seed), np.union1d(inside, unserved), count)
     space = SearchSpace.within_budget(subset.request)
+    request.budget.spend(costs.PASS + costs.SCANNED_LEG * len(request.instance.legs))
     if space is None:
         return best
 

@@ -1,12 +1,13 @@
 """Routes of a low load within any time limit: `ring-packing`'s, or else balanced ones."""
 
-import time
 from contextlib import suppress
 from fractions import Fraction
 
 import numpy as np
 from numpy.typing import NDArray
 
+from solvers.core import costs
+from solvers.core.budget import Budget
 from solvers.core.contract import Answer, Bound, Request
 from solvers.model import Problem
 from solvers.model.arrays import Ints, ints
@@ -15,42 +16,38 @@ from solvers.paper.packing.arcs import Arcs
 from solvers.paper.packing.ring_packing import ring_packing, unavoidable_loads
 from solvers.paper.packing.ring_program import OutOfTimeError
 
-# Shares of the time left. For `pc`, most of it is needed for the colours.
+# Shares of the budget. For `pc`, most of it is needed for the colours.
 _PACKING_SHARE = {Problem.PP: 0.75, Problem.PC: 0.25}
 _BALANCING_SHARE = {Problem.PP: 0.7, Problem.PC: 0.15}
-_LEAST_SECONDS = 0.1  # so that a small instance has the same routes at any limit
-_LEGS_PER_SECOND = 2_000_000  # of the time left
+_LEAST_BUDGET = 0.1  # so that a small instance has the same routes at any limit
 _ROUNDS = 400
 
 
 def packing_in_time(request: Request) -> Answer:
     """Return routes of the least load if those can be found in time, and otherwise good ones."""
     instance = request.instance
-    if _has_time_to_start(request):
+    budget = request.budget
+    routing_all = costs.ROUTED_LEG * len(instance.legs)
+    if budget.allows(routing_all, least=_LEAST_BUDGET):
+        for_packing = budget.share(_PACKING_SHARE[request.problem], _LEAST_BUDGET)
         with suppress(OutOfTimeError):
-            return ring_packing(instance, deadline=_deadline(request, _PACKING_SHARE))
+            packing = ring_packing(instance, budget=for_packing)
+            budget.spend(routing_all)
+            return packing
     shortest = request.plain_routing
     least_load = int(unavoidable_loads(shortest).max())
     bound = Bound(Fraction(least_load), "ring-packing")
-    if not _has_time_to_start(request):
+    if not budget.allows(routing_all, least=_LEAST_BUDGET):
         return Answer.uncolored(shortest, bound)
 
     is_overfull = shortest.block_loads() > least_load
     chosen = np.flatnonzero(is_overfull[instance.legs.block] & instance.legs.on_ring)
     arcs = _LoadedArcs(instance.legs, chosen, instance.bidirected)
     sides = shortest.sides.copy()
-    backward = _balanced(arcs, arcs.shortest(), request, _deadline(request, _BALANCING_SHARE))
+    budget = budget.share(_BALANCING_SHARE[request.problem], _LEAST_BUDGET)
+    backward = _balanced(arcs, arcs.shortest(), request.seed, budget)
     sides[chosen] = arcs.sides(backward)
     return Answer.uncolored(instance.routing(sides), bound)
-
-
-def _has_time_to_start(request: Request) -> bool:
-    seconds = max(request.seconds_left, _LEAST_SECONDS)
-    return len(request.instance.legs) < _LEGS_PER_SECOND * seconds
-
-
-def _deadline(request: Request, shares: dict[Problem, float]) -> float:
-    return time.monotonic() + max(shares[request.problem] * request.seconds_left, _LEAST_SECONDS)
 
 
 class _LoadedArcs(Arcs):
@@ -95,10 +92,10 @@ class _LoadedArcs(Arcs):
         return ints(np.cumsum(starting - ending) + wrapping.repeat(self.sizes))
 
 
-def _balanced(arcs: _LoadedArcs, backward: Ints, request: Request, deadline: float) -> Ints:
+def _balanced(arcs: _LoadedArcs, backward: Ints, seed: int, budget: Budget) -> Ints:
     """Price the edges by their loads, and turn a falling share of the legs that would gain."""
-    random = np.random.default_rng(request.seed)
-    started = time.monotonic()
+    random = np.random.default_rng(seed)
+    at_first = budget.left
     best = backward
     best_loads = np.full(len(arcs.sizes), np.inf)
     for round_number in range(_ROUNDS):
@@ -106,9 +103,10 @@ def _balanced(arcs: _LoadedArcs, backward: Ints, request: Request, deadline: flo
         ring_loads = np.maximum.reduceat(loads.max(axis=0), arcs.first_slots)
         best = np.where((ring_loads < best_loads)[arcs.block], backward, best)
         best_loads = np.minimum(best_loads, ring_loads)
-        progress = max(round_number / _ROUNDS, (time.monotonic() - started) / (deadline - started))
-        if progress > 1:
+        progress = max(round_number / _ROUNDS, budget.progress_since(at_first))
+        if budget.is_spent:
             break
+        budget.spend(5 * costs.PASS + costs.BALANCED_ARC * len(backward))
 
         # An edge that is this share below its ring's fullest costs 1/e of that one.
         softness = 0.05 * 0.1**progress

@@ -3,14 +3,14 @@
 It suits thousands of colours, where tabu search is slow.
 """
 
-import time
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
+from solvers.core import costs
 from solvers.core.contract import Answer, Request
-from solvers.greedy.smallest_free import smallest_free_colors
+from solvers.heuristics.warm_start import colored_in_order
 from solvers.model.arrays import Ints
 
 if TYPE_CHECKING:
@@ -25,7 +25,6 @@ _TURNS_OF_FEW_ROUNDS = (
     "last first",
     "shuffled",
 )
-_LEGS_PER_SECOND = 3_000_000
 _POWER = 4  # makes the fullest edges count for nearly all of a call's hardness
 
 
@@ -44,29 +43,33 @@ class IteratedGreedy:
         self._refitting = refitting
         self._random = np.random.default_rng(request.seed)
         self._rounds = 0
-        self._round_seconds = len(request.instance.legs) / _LEGS_PER_SECOND  # until one is timed
+        self._round_work = costs.RECOLORED_LEG * len(request.instance.legs)  # until one is done
         self._current: Answer | None = None
         self._fewest_colors = request.call_count + 1
 
     @property
-    def has_time(self) -> bool:
-        """Say whether another round would end before the request's deadline."""
-        return self._round_seconds < self._request.seconds_left
+    def can_afford_a_round(self) -> bool:
+        """Say whether another round would fit into the request's budget."""
+        return self._request.budget.allows(self._round_work)
 
-    def run(self, start: Answer, goal: int, rounds: int, deadline: float) -> Answer:
-        """Return the best colouring of so many rounds, or stop at `goal` or the deadline."""
+    def run(self, start: Answer, goal: int, rounds: int, share: float = 1.0) -> Answer:
+        """Return the best colouring of so many rounds, or stop at `goal`.
+
+        No round begins once this share of the budget is spent.
+        """
         request = self._request
+        budget = request.budget.share(min(share, 1))
         best = start
         # Its own colouring may be worse for the moment, but is given up only for a new record.
         if self._current is None or request.objective(start) < self._fewest_colors:
             self._current = start
         for _ in range(rounds):
-            started = time.monotonic()
-            if started > deadline or not self.has_time or request.objective(best) <= goal:
+            if request.objective(best) <= goal or budget.is_spent or not self.can_afford_a_round:
                 break
+            used_before = budget.used
             found = self._colored(self._current, self._next_order(self._current))
             self._rounds += 1
-            self._round_seconds = time.monotonic() - started
+            self._round_work = budget.used - used_before
             if found.served.all():
                 self._current = found
                 best = request.best(best, found)
@@ -97,8 +100,7 @@ class IteratedGreedy:
     def _colored(self, current: Answer, order: Ints) -> Answer:
         routing = current.routing
         if self._refitting is None:
-            deadline = self._request.deadline
-            return Answer(routing, smallest_free_colors(routing, order, deadline=deadline))
+            return Answer(routing, colored_in_order(routing, order, self._request.budget))
         palette = int(current.colors.max()) * 9 // 8 + 2
         found = self._refitting.colored(order, routing.sides, palette)
         if self._request.problem.keeps_paths:

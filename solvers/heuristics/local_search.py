@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from solvers.core.contract import Answer, Request, Solver
+from solvers.core.contract import WORK, Answer, Request, Solver, within_its_work
 from solvers.heuristics.annealing import SelectionSearch, cooled_in_some_colors
 from solvers.heuristics.balancing import packing_in_time
 from solvers.heuristics.iterated_greedy import IteratedGreedy
@@ -17,8 +17,7 @@ from solvers.model.problem import COLORING, SELECTION
 def local_search(request: Request) -> Answer:
     """Improve a greedy start: a colouring by tabu search, and a selection by annealing.
 
-    It ends at the start's bound, at the deadline, or when its patience runs out. Only the deadline
-    depends on the machine.
+    It ends at the start's bound, or when its budget or its patience runs out.
     """
     if request.problem is Problem.PC:
         start = colored_packing(request, packing_in_time(request))
@@ -34,7 +33,7 @@ def local_search(request: Request) -> Answer:
     if request.problem.colors_all:
         goal = int(start.bound_value or 0)
         if not ColorSearch.fits(space, start):
-            greedy = IteratedGreedy(request).run(start, goal, patience, request.deadline)
+            greedy = IteratedGreedy(request).run(start, goal, patience)
             return replace(greedy, bound=start.bound)
         coloring = ColorSearch(space, start)
         coloring.run(goal, patience)
@@ -50,7 +49,7 @@ def _in_some_colors(request: Request, start: Answer, patience: int) -> Answer:
     best = start
     step = 0
     last_progress = 0
-    while step - last_progress < patience and request.seconds_left > 0 and not best.served.all():
+    while step - last_progress < patience and not request.budget.is_spent and not best.served.all():
         step += 1
         found = cooled_in_some_colors(request, best, request.seed + step)
         if request.objective(found) > request.objective(best):
@@ -62,7 +61,7 @@ def _in_some_colors(request: Request, start: Answer, patience: int) -> Answer:
 SOLVER = Solver(
     summary="anytime search that reroutes, recolours and evicts calls",
     problems=[*COLORING, *SELECTION],
-    run=local_search,
+    run=within_its_work(local_search),
     is_randomised=lambda options: True,
     parameters=[
         Parameter(
@@ -70,6 +69,7 @@ SOLVER = Solver(
             20,
             "steps without progress before it stops; a step is some hundredths of a second",
             least=1,
-        )
+        ),
+        WORK,
     ],
 )

@@ -10,6 +10,7 @@ The kernel reads the layout of moves.py, and keeps sets of colours in words of 6
 
 import numpy as np
 
+from solvers.core import costs
 from solvers.core.contract import REJECTED, Answer
 from solvers.greedy.smallest_free import WORD
 from solvers.heuristics.search_space import SearchSpace
@@ -17,7 +18,7 @@ from solvers.model.arrays import Ints, ints
 from solvers.model.compiled import Changed, kernel
 
 _FULL = -1  # a word with all its bits set
-_USES_AT_ONCE = 200_000  # of the calls that are placed between two looks at the clock
+_USES_AT_ONCE = 200_000  # of the calls that are placed between two looks at the budget
 _WORDS_AT_ONCE = 32
 
 
@@ -40,7 +41,7 @@ class Refitting:
     def colored(self, order: Ints, sides: Ints, palette: int) -> Answer:
         """Colour the calls of `order` in turn. A leg keeps its entry in `sides` where that is free.
 
-        A call is rejected if it finds no colour below `palette`, or if time or memory run out.
+        A call is rejected if it finds no colour below `palette`, or budget or memory run out.
         """
         space = self._space
         request = space.request
@@ -50,14 +51,17 @@ class Refitting:
         if not space.has_room_for(words):
             return Answer(request.instance.routing(sides), colors)
 
+        work_per_use = costs.REFITTED_USE + costs.REFITTED_WORD * words
+        work_per_call = work_per_use * (len(space.uses.values) / request.call_count + 1)
         taken = np.zeros(space.bottlenecks * words, np.int64)
         first_open = np.zeros(self._kind_count, np.int64)
         scratch = np.zeros(3 * _WORDS_AT_ONCE, np.int64)
         for first in range(0, len(order), self._calls_at_once):
-            if request.seconds_left < 0:
+            if request.budget.is_spent:
                 break
             calls = ints(order[first : first + self._calls_at_once])
             _fit(*self._layout, calls, taken, first_open, scratch, sides, colors, palette)
+            request.budget.spend(costs.PASS + work_per_call * len(calls))
         return Answer(request.instance.routing(sides), colors)
 
 

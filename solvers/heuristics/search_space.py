@@ -5,6 +5,7 @@ from typing import Self
 
 import numpy as np
 
+from solvers.core import costs
 from solvers.core.allowed_sides import allowed_sides
 from solvers.core.bottlenecks import Bottlenecks
 from solvers.core.contract import Answer, Request
@@ -14,10 +15,8 @@ from solvers.model.legs import BACKWARD, FORWARD
 
 _MOST_USES = 25_000_000
 _MOST_CELLS = 45_000_000  # in a search's table of colours and bottlenecks, at 8 bytes each
-# For each second left, so that building a space takes half of the time at most.
-_LEGS_PER_SECOND = 700_000
-_USES_PER_SECOND = 8_000_000
-_LEAST_SECONDS = 0.01
+_BUILDING_SHARE = 0.5  # of the budget
+_LEAST_BUDGET = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,15 +37,21 @@ class SearchSpace:
 
     @classmethod
     def within_budget(cls, request: Request) -> Self | None:
-        """Build the space. Return None if that would not fit into the time left, or the memory."""
+        """Build the space. Return None if that would not fit into the budget, or the memory."""
         instance = request.instance
-        seconds = max(request.seconds_left, _LEAST_SECONDS)
-        if request.seconds_left < 0 or len(instance.legs) > _LEGS_PER_SECOND * seconds:
+        budget = request.budget
+        for_legs = costs.SPACE_LEG * len(instance.legs)
+        if budget.is_spent or not budget.allows(for_legs, _BUILDING_SHARE, _LEAST_BUDGET):
             return None
+        budget.spend(5 * costs.PASS + for_legs)
         allowed = allowed_sides(request)
         bottlenecks = Bottlenecks(instance.legs, allowed, instance.bidirected, least_users=2)
-        if bottlenecks.use_count > min(_MOST_USES, _USES_PER_SECOND * seconds):
+        for_uses = costs.SPACE_USE * bottlenecks.use_count
+        if bottlenecks.use_count > _MOST_USES:
             return None
+        if not budget.allows(for_uses, _BUILDING_SHARE, _LEAST_BUDGET):
+            return None
+        budget.spend(for_uses)
 
         uses = bottlenecks.of_options()
         lengths = uses.lengths.reshape(-1, 2)

@@ -1,10 +1,9 @@
 """Fewer colours, one at a time: give a colour up, and find its calls a place in the others."""
 
-import math
-import time
-
 import numpy as np
 
+from solvers.core import costs
+from solvers.core.budget import Budget
 from solvers.core.contract import REJECTED, Answer
 from solvers.heuristics.moves import UNPLACED, recolor
 from solvers.heuristics.search_space import SearchSpace
@@ -15,7 +14,8 @@ _MOST_WORK_PER_STEP = 500_000
 _WORK_PER_LEG = 500
 _FEWEST_MOVES = 100
 _MOST_USES_AT_ONCE = 50_000_000
-_CELLS_PER_SECOND = 30_000_000  # of the time left, so that setting up takes little of it
+_BUILDING_SHARE = 0.33  # of the budget
+_LEAST_BUDGET = 0.01
 _LEFT_OUT = -2  # a colour that makes `recolor` ignore the call
 
 
@@ -37,39 +37,41 @@ class ColorSearch:
         self.color_count = int(self._colors.max()) + 1
         self._owners = space.owners(self._sides, self._colors, self.color_count)
         self._give_up_a_color()
+        space.request.budget.spend(_building(space, self.color_count))
 
     @staticmethod
     def fits(space: SearchSpace, start: Answer) -> bool:
-        """Say whether a search from this colouring would fit into the memory and the time left."""
+        """Say whether a search from this colouring would fit into the memory and the budget."""
         color_count = int(space.request.objective(start))
-        cells = color_count * space.bottlenecks + 4 * len(space.uses.values)
-        has_time = cells < _CELLS_PER_SECOND * max(space.request.seconds_left, 0.01)
-        return has_time and space.has_room_for(color_count)
+        budget = space.request.budget
+        is_affordable = budget.allows(_building(space, color_count), _BUILDING_SHARE, _LEAST_BUDGET)
+        return is_affordable and space.has_room_for(color_count)
 
-    def run(self, goal: int, patience: int, deadline: float = math.inf) -> None:
-        """Search until `goal` colours suffice, time is up, or `patience` steps in a row fail."""
-        request = self._space.request
-        deadline = min(deadline, request.deadline)
+    def run(self, goal: int, patience: int, share: float = 1.0) -> None:
+        """Search until `goal` is met, or `patience` steps in a row fail, within a share."""
+        budget = self._space.request.budget.share(share)
         work = min(_MOST_WORK_PER_STEP, _WORK_PER_LEG * len(self._sides))
         idle_steps = 0
-        while idle_steps < patience and self.color_count > goal and time.monotonic() < deadline:
-            if self.step(goal, work, deadline):
+        while idle_steps < patience and self.color_count > goal and not budget.is_spent:
+            if self.step(goal, work, budget):
                 idle_steps = 0
             else:
                 idle_steps += 1
 
-    def step(self, goal: int, work: int, deadline: float = math.inf) -> bool:
+    def step(self, goal: int, work: int, budget: Budget | None = None) -> bool:
         """Try about `work` colours for calls, and say whether that saved a colour."""
+        budget = budget or self._space.request.budget
         colors_before = self.color_count
         leg_count = len(self._sides)
         work_left = work
         moves = _FEWEST_MOVES
-        while work_left > 0 and self.color_count > max(goal, 1) and time.monotonic() < deadline:
+        while work_left > 0 and self.color_count > max(goal, 1) and not budget.is_spent:
             palette = self.color_count - 1
             seed = int(self._random.integers(2**31))
             state = (self._owners, self._sides, self._colors, self.pressure)
             moves = min(moves, _moves_at_once(self._space, palette))
             unplaced = recolor(*self._space.layout, *state, palette, moves, seed)
+            budget.spend(_moving(self._space, palette, moves if unplaced > 0 else _FEWEST_MOVES))
             work_left -= moves * palette + leg_count
             if unplaced > 0:
                 moves = max(_FEWEST_MOVES, min(4 * moves, work_left // palette))
@@ -94,8 +96,21 @@ class ColorSearch:
         self._owners = rows[:last].ravel()
 
 
+def _building(space: SearchSpace, color_count: int) -> float:
+    """Return the work of setting up a search."""
+    return costs.TABLE_CELL * (color_count * space.bottlenecks + 4 * len(space.uses.values))
+
+
+def _moving(space: SearchSpace, palette: int, moves: int) -> float:
+    """Return the work of one call of the kernel."""
+    uses_per_call = len(space.uses.values) / space.request.call_count + 1
+    scanning = costs.TABLE_CELL * len(space.open_side)
+    one_move = costs.TABU_MOVE + costs.TRIED_USE * palette * uses_per_call
+    return costs.PASS + scanning + moves * one_move
+
+
 def _moves_at_once(space: SearchSpace, palette: int) -> int:
-    """Return how many moves may pass between two looks at the clock, however long the paths are."""
+    """Return how many moves may pass between two looks at the budget, for paths this long."""
     uses_per_call = len(space.uses.values) // space.request.call_count + 1
     return _MOST_USES_AT_ONCE // (palette * uses_per_call) + 1
 
@@ -112,7 +127,8 @@ def color_within(space: SearchSpace, wanted: Answer, palette: int) -> Answer:
     moves = min(moves, _moves_at_once(space, palette))
     for seed in range(20):
         unplaced = recolor(*space.layout, owners, sides, colors, weights, palette, moves, seed)
-        if unplaced == 0 or space.request.seconds_left < 0:
+        space.request.budget.spend(_moving(space, palette, moves))
+        if unplaced == 0 or space.request.budget.is_spent:
             break
     colors[colors < 0] = REJECTED
     return space.answer(sides, colors)

@@ -1,12 +1,13 @@
 """The quick solution and the evident bound that every search begins with."""
 
-import time
 from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 
+from solvers.core import costs
 from solvers.core.allowed_sides import allowed_sides
+from solvers.core.budget import Budget
 from solvers.core.contract import REJECTED, Answer, Bound, Request
 from solvers.greedy.local_ratio import select_in_two_phases
 from solvers.greedy.smallest_free import WORD, smallest_free_colors
@@ -15,12 +16,11 @@ from solvers.model import Problem
 from solvers.model.arrays import Ints
 from solvers.model.routing import Routing
 from solvers.paper.dfs_orders import default_search, reach_order, retreat_order
+from solvers.proofs.arguments import AllCalls, Load
 
-# The first method may take all the time. The second takes a share of what is left.
+# The first method may take the whole budget. The second takes a share of what is left.
 _SECOND_SHARE = 0.1
-_LEAST_SECONDS = 0.1  # for either, so that a small instance has the same start at any limit
-_WORK_PER_SECOND = 500_000_000  # edges times words of colours
-_EDGES_PER_SECOND = 10_000_000  # that a method gets through before it first looks at the clock
+_LEAST_BUDGET = 0.1  # for either, so that a small instance has the same start at any limit
 
 
 def greedy_start(request: Request) -> Answer:
@@ -67,53 +67,66 @@ def servable_calls(request: Request) -> Ints:
 
 
 def _greedy_selection(request: Request) -> Answer:
-    """Return the better of first-fit and `two-phase`, which fills wavelengths while time lasts."""
+    """Return the better of first-fit and `two-phase`, which fills wavelengths within its budget."""
     routing = request.plain_routing
     wavelengths = request.instance.wavelengths
     in_order = np.arange(request.call_count)
-    first_colors = smallest_free_colors(routing, in_order, wavelengths, _deadline(request, 1))
-    first_fitted = Answer(routing, first_colors)
-    if not _has_time_for_another(request, routing):
+    budget = request.budget.share(1, _LEAST_BUDGET)
+    first_fitted = Answer(routing, colored_in_order(routing, in_order, budget, wavelengths))
+    listing = costs.GREEDY_EDGE * len(routing.edges.values)
+    if not request.budget.allows(listing, share=0.25, least=2 * _LEAST_BUDGET):
         return first_fitted
 
-    deadline = _deadline(request, _SECOND_SHARE)
+    budget = request.budget.share(_SECOND_SHARE, _LEAST_BUDGET)
     waiting = retreat_order(routing, default_search(routing))
     colors = np.full(request.call_count, REJECTED)
     for color in range(wavelengths):
         colors[select_in_two_phases(routing, request.weights, waiting)] = color
+        budget.spend(costs.PASS + listing)
         waiting = waiting[colors[waiting] == REJECTED]
-        if len(waiting) == 0 or time.monotonic() > deadline:
+        if len(waiting) == 0 or budget.is_spent:
             break
     return request.best(Answer(routing, colors), first_fitted)
 
 
 def _greedy_coloring(request: Request, routing: Routing, tries_first_fit: bool = False) -> Answer:
     """Return the colouring of `greedy-coloring`, or that of first-fit if it is better."""
-    started = time.monotonic()
+    used_before = request.budget.used
     order = reach_order(routing, default_search(routing))
-    greedy = _colored(routing, order, _deadline(request, 1))
-    deadline = _deadline(request, _SECOND_SHARE)
-    now = time.monotonic()
-    if not tries_first_fit or now - started > deadline - now:
+    greedy = _colored(routing, order, request.budget.share(1, _LEAST_BUDGET))
+    taken = request.budget.used - used_before
+    budget = request.budget.share(_SECOND_SHARE, _LEAST_BUDGET)
+    if not tries_first_fit or not budget.allows(taken):
         return greedy
-    return request.best(greedy, _colored(routing, np.arange(request.call_count), deadline))
+    return request.best(greedy, _colored(routing, np.arange(request.call_count), budget))
 
 
-def _colored(routing: Routing, order: Ints, deadline: float) -> Answer:
-    """Colour the calls in this order. Those that the deadline cuts off get a colour each.
+def colored_in_order(
+    routing: Routing, order: Ints, budget: Budget, palette: int | None = None
+) -> Ints:
+    """Do what `smallest_free_colors` does, until the budget's deadline, and count that work."""
+    colors = smallest_free_colors(routing, order, palette, budget.deadline)
+    words = int(colors.max(initial=0)) // WORD
+    edge_count = routing.edges.lengths[order].sum()
+    budget.spend(costs.PASS + edge_count * (costs.GREEDY_EDGE + costs.COLOR_WORD * words))
+    return colors
+
+
+def _colored(routing: Routing, order: Ints, budget: Budget) -> Answer:
+    """Colour the calls in this order. Those that the budget cuts off get a colour each.
 
     The work grows with the number of colours. If it would be too much, the calls are split into
     groups with colours of their own, which takes more colours and less time.
     """
-    work = len(routing.edges.values) * (routing.load // WORD)
-    most_work = _WORK_PER_SECOND * max(deadline - time.monotonic(), _LEAST_SECONDS)
-    group_count = int(work / most_work) + 1
+    words = len(routing.edges.values) * (routing.load // WORD)
+    most_words = budget.affordable(costs.COLOR_WORD, words + 1, least=_LEAST_BUDGET)
+    group_count = words // max(most_words, 1) + 1
     colors = np.full(len(order), REJECTED)
     for group in range(group_count):
-        if group > 0 and time.monotonic() > deadline:
+        if group > 0 and budget.is_spent:
             break
         calls = order[group::group_count]
-        own_colors = smallest_free_colors(routing, calls, deadline=deadline)
+        own_colors = colored_in_order(routing, calls, budget)
         is_colored = own_colors != REJECTED
         colors[is_colored] = colors.max(initial=REJECTED) + 1 + own_colors[is_colored]
     left_over = np.flatnonzero(colors == REJECTED)
@@ -121,22 +134,18 @@ def _colored(routing: Routing, order: Ints, deadline: float) -> Answer:
     return Answer(routing, colors)
 
 
-def _deadline(request: Request, share: float) -> float:
-    return time.monotonic() + max(share * request.seconds_left, _LEAST_SECONDS)
-
-
-def _has_time_for_another(request: Request, routing: Routing) -> bool:
-    seconds = max(request.seconds_left / 2, _LEAST_SECONDS)
-    return len(routing.edges.values) < _EDGES_PER_SECOND * seconds
+def all_calls(request: Request) -> AllCalls:
+    """Return the argument that a selection or a recovery serves at most the calls with a route."""
+    return AllCalls(request.weights.total(servable_calls(request)))
 
 
 def evident_bound(request: Request) -> Bound:
     """Return the bound that takes no search: all calls served, or the load of given paths."""
     if request.problem.maximises:
-        return Bound(request.weights.total(servable_calls(request)), "calls")
+        return all_calls(request).bound
     if request.problem is Problem.PCWPP:
         # The given paths on the fullest edge need a colour each.
-        return Bound(Fraction(request.plain_routing.load), "load")
+        return Load.of(request.plain_routing).bound
     # A single call already takes one colour, and makes a load of 1.
     return Bound(Fraction(min(1, request.call_count)), "calls")
 

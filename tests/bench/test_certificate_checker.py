@@ -251,7 +251,7 @@ def test_without_time_the_bound_is_weak_and_true():
     instance = generate("random", calls=80)
     for problem, value in (("medp", 1), ("pc", 80)):
         found = certify(instance, Problem(problem), Fraction(value), 1e-9)
-        assert found.bound == {"medp": 80, "pc": 0}[problem]
+        assert found.bound == {"medp": 80, "pc": 28}[problem]  # all calls, and the first cut
 
 
 @pytest.mark.parametrize("name", FILES)

@@ -46,7 +46,7 @@ PRELOADED = [
     "bench.cli.commands.run",
     "bench.running",
     "bench.cli.commands.solve",
-    "solvers.exact.certificates.certify",
+    "solvers.exact.certifying",
     *MODULES.values(),
 ]
 

@@ -15,7 +15,7 @@ from itertools import product
 from typing import Any
 
 from solvers.core.contract import Request, TooLargeError
-from solvers.exact.dynamic.budget import MOST_ENTRIES, check_clock, check_memory, in_time
+from solvers.exact.dynamic.limits import MOST_ENTRIES, check_clock, check_memory, in_time
 from solvers.exact.dynamic.passages import Passages, passages_by_node
 from solvers.model.arrays import Bools, Ints, ints
 

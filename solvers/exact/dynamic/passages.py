@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.core.contract import Request, TooLargeError
-from solvers.exact.dynamic.budget import MOST_ENTRIES, check_clock, check_memory, in_time
+from solvers.exact.dynamic.limits import MOST_ENTRIES, check_clock, check_memory, in_time
 from solvers.model import Instance
 from solvers.model.arrays import Bools
 from solvers.model.legs import BACKWARD, FORWARD, Legs

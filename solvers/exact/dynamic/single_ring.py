@@ -21,7 +21,7 @@ from itertools import chain
 import numpy as np
 
 from solvers.core.contract import Request, TooLargeError
-from solvers.exact.dynamic.budget import check_clock, paced
+from solvers.exact.dynamic.limits import check_clock, paced
 from solvers.model.arrays import Bools, Ints, Ragged, ints
 from solvers.model.compiled import helper, kernel
 from solvers.model.legs import BACKWARD, FORWARD

@@ -2,13 +2,16 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 
 from ortools.sat.python import cp_model
 
-from solvers.core.contract import Solver
-from solvers.exact.engines.proving import solve_with
+from solvers.core import costs
+from solvers.core.budget import Budget
+from solvers.core.contract import Answer, Request, Solver
+from solvers.exact.engines.proving import Formulate, prove, rough_terms, solve_with
 from solvers.exact.models.linear import (
     Engine,
     LinearModel,
@@ -19,8 +22,9 @@ from solvers.exact.models.linear import (
 from solvers.exact.models.plain import PlainFormulation
 from solvers.model.arrays import ints
 from solvers.model.interruptible import interruptible
+from solvers.proofs.linear.whole_program import configured_solver, whole_bound
 
-HELPING_BYTES = 2**30  # the memory that it may take as one of the methods of `exact`
+_HELPING_BYTES = 2**30  # the memory that it may take as one of the methods of `exact`
 _MOST_UNITS = 2**36
 _MOST_PUNCTUAL_TERMS = 50_000
 
@@ -37,6 +41,44 @@ def cpsat_engine(
     return Engine("cpsat", minimise, _MOST_UNITS, _MOST_PUNCTUAL_TERMS, most_bytes)
 
 
+def prove_by_cpsat(
+    request: Request,
+    start: Answer,
+    most_work: float = math.inf,
+    formulate: Formulate = PlainFormulation,
+    lean: bool = False,
+) -> Answer:
+    """Run CP-SAT as one of the methods of `exact`, within the request's budget."""
+    with metered(request.budget, rough_terms(request, start), most_work) as work:
+        if work == 0:
+            return start
+        return prove(request, cpsat_engine(work, lean, _HELPING_BYTES), start, formulate)
+
+
+@contextmanager
+def metered(budget: Budget, terms: int, most_work: float = math.inf) -> Iterator[float]:
+    """Give the deterministic time that CP-SAT may take on a model of about so many terms.
+
+    All of it is counted as spent. CP-SAT ends sooner only with a proof.
+    """
+    if not budget.counts_work:
+        yield most_work
+        return
+    loading = costs.CPSAT_CALL + costs.LOADED_TERM * terms
+    work = min(most_work, max(budget.left - loading, 0) / costs.CPSAT_UNIT)
+    if work == 0:
+        yield 0
+        return
+    seconds_before = budget.seconds_left
+    budget.spend(loading + costs.CPSAT_UNIT * work)
+    try:
+        yield work
+    finally:
+        # Its earliest exit for lack of time is after a third of it; see `handover_deadline`.
+        if seconds_before < loading or budget.seconds_left < 2 / 3 * seconds_before:
+            budget.note_the_clock()
+
+
 def _minimise(model: LinearModel, seed: int, work: float, lean: bool) -> Outcome:
     started = time.monotonic()
     translated = _translate(model, handover_deadline(model))
@@ -44,13 +86,13 @@ def _minimise(model: LinearModel, seed: int, work: float, lean: bool) -> Outcome
     # Loading and freeing a model cannot be interrupted, and take about as long as translating it.
     translation_seconds = now - started
     seconds = model.deadline - now - translation_seconds
-    solver = _configured_solver(seed, seconds, work, lean)
+    solver = configured_solver(seed, seconds, work, lean)
 
     listener = None
     report = model.report
     if report is not None:
         listener = _Listener(report)
-        solver.best_bound_callback = lambda bound: report(Outcome(None, _whole_bound(bound)))
+        solver.best_bound_callback = lambda bound: report(Outcome(None, whole_bound(bound)))
     status = interruptible(lambda: solver.solve(translated, listener), solver.stop_search)
 
     if status == cp_model.UNKNOWN:
@@ -61,33 +103,7 @@ def _minimise(model: LinearModel, seed: int, work: float, lean: bool) -> Outcome
     values = ints(list(response.solution))
     if status == cp_model.OPTIMAL:
         return Outcome(values, model.cost(values))
-    return Outcome(values, _whole_bound(response.best_objective_bound))
-
-
-def _configured_solver(seed: int, seconds: float, work: float, lean: bool) -> cp_model.CpSolver:
-    solver = cp_model.CpSolver()
-    parameters = solver.parameters
-    parameters.num_workers = 1
-    parameters.linearization_level = 2  # one worker has weak bounds otherwise
-    parameters.random_seed = seed % 2**31
-    parameters.presolve_inclusion_work_limit = 0  # avoids a reported false OPTIMAL in 9.15
-    parameters.log_to_stdout = False
-    parameters.catch_sigint_signal = False
-    parameters.max_time_in_seconds = max(seconds, 0.0)
-    parameters.max_deterministic_time = work
-    if lean:
-        parameters.cp_model_probing_level = 0
-        parameters.symmetry_level = 0
-        parameters.max_presolve_iterations = 1
-    return solver
-
-
-def _whole_bound(bound: float) -> int:
-    """Recover the whole bound that CP-SAT proved in integers, and hands out as a float.
-
-    Floats around _MOST_UNITS lie 2^-16 apart, so a fixed margin covers their rounding.
-    """
-    return math.ceil(bound - 1e-3)
+    return Outcome(values, whole_bound(response.best_objective_bound))
 
 
 class _Listener(cp_model.CpSolverSolutionCallback):
@@ -123,7 +139,6 @@ def _translate(model: LinearModel, deadline: float) -> cp_model.CpModel:
 
 
 CPSAT = cpsat_engine()
-LIMITED_CPSAT = cpsat_engine(most_bytes=HELPING_BYTES)
 
 SOLVER = Solver(
     summary="the integer linear program of ilp, solved by CP-SAT",

@@ -9,10 +9,9 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from solvers.core.child import can_fork
 from solvers.core.contract import Answer, Bound, Request
-from solvers.exact.engines.child import can_fork
 from solvers.exact.engines.overrun import KilledError, run_limited
-from solvers.exact.integers import divide_up
 from solvers.exact.models.compact import CompactFormulation
 from solvers.exact.models.linear import (
     LEAST_BYTES_PER_TERM,
@@ -26,6 +25,7 @@ from solvers.exact.models.plain import PlainFormulation
 from solvers.heuristics.warm_start import greedy_start, is_proven
 from solvers.model import Instance, Problem
 from solvers.model.arrays import Bools, Ints, ints
+from solvers.proofs.integers import divide_up
 
 # A spawned child takes a second to start, in which a model of this size is mostly solved.
 _LEAST_TERMS_TO_SPAWN = 30_000
@@ -50,12 +50,12 @@ class Formulation(Protocol):
         """Return the variables that say whether these calls are served."""
 
 
-_Formulate = Callable[[Request, Answer, Ints], Formulation]
+Formulate = Callable[[Request, Answer, Ints], Formulation]
 
 
 def solve_with(request: Request, engine: Engine) -> Answer:
     """Solve the request by this engine alone. Every engine gets the same model and start."""
-    formulate: _Formulate = PlainFormulation
+    formulate: Formulate = PlainFormulation
     if request.problem in CompactFormulation.PROBLEMS and request.instance.wavelengths == 1:
         formulate = CompactFormulation
     answer = prove(request, engine, greedy_start(request), formulate)
@@ -66,7 +66,7 @@ def solve_with(request: Request, engine: Engine) -> Answer:
 
 
 def prove(
-    request: Request, engine: Engine, start: Answer, formulate: _Formulate = PlainFormulation
+    request: Request, engine: Engine, start: Answer, formulate: Formulate = PlainFormulation
 ) -> Answer:
     """Return a solution and a bound at least as good as those of `start`, whatever the deadline.
 
@@ -75,18 +75,18 @@ def prove(
     """
     if is_proven(request, start):
         return start
-    if request.seconds_left <= 0:
+    if request.budget.seconds_left <= 0:
         return _noted(start, NOT_STARTED)
 
     most_terms_here = engine.most_punctual_terms
     if not can_fork():
         most_terms_here = max(most_terms_here, _LEAST_TERMS_TO_SPAWN)
-    if _rough_terms(request, start) <= most_terms_here:
+    if rough_terms(request, start) <= most_terms_here:
         return _narrowed(request, engine, start, formulate)
     return _narrowed_in_a_child(request, engine, start, formulate)
 
 
-def _rough_terms(request: Request, start: Answer) -> int:
+def rough_terms(request: Request, start: Answer) -> int:
     """Estimate the size of the plain model, without building it."""
     instance = request.instance
     if request.problem.colors_all:
@@ -110,14 +110,16 @@ class _Packed(NamedTuple):
 
     @classmethod
     def of(cls, answer: Answer) -> "_Packed":
-        return cls(answer.routing.sides, answer.colors, answer.bound, answer.notes)
+        # The child needs no argument, and the parent keeps its own bound unless that is beaten.
+        bound = answer.bound and Bound(answer.bound.value, answer.bound.source)
+        return cls(answer.routing.sides, answer.colors, bound, answer.notes)
 
     def answer(self, instance: Instance) -> Answer:
         return Answer(instance.routing(self.sides), self.colors, self.bound, self.notes)
 
 
 def _narrowed_in_a_child(
-    request: Request, engine: Engine, start: Answer, formulate: _Formulate
+    request: Request, engine: Engine, start: Answer, formulate: Formulate
 ) -> Answer:
     best = start
 
@@ -142,7 +144,7 @@ def _work_of_the_child(
     task: tuple[Instance, Problem, int, float],
     engine: Engine,
     start: _Packed,
-    formulate: _Formulate,
+    formulate: Formulate,
     send: Callable[[_Packed], None],
 ) -> _Packed:
     instance, problem, seed, deadline = task
@@ -151,7 +153,7 @@ def _work_of_the_child(
     return _Packed.of(_narrowed(request, engine, start.answer(instance), formulate))
 
 
-def _narrowed(request: Request, engine: Engine, start: Answer, formulate: _Formulate) -> Answer:
+def _narrowed(request: Request, engine: Engine, start: Answer, formulate: Formulate) -> Answer:
     """Build the model and run the engine, in this process.
 
     Weights that are too fine for the engine are rounded up. No solution then looks lighter than it

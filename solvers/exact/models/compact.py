@@ -15,19 +15,7 @@ from solvers.exact.models.linear import LinearModel
 from solvers.model.arrays import Bools, Ints, Ragged, ints
 from solvers.model.legs import BACKWARD, FORWARD, Legs
 from solvers.model.problem import SELECTION
-
-
-def oriented_legs(legs: Legs, allowed: Bools, bidirected: bool) -> tuple[Ints, Bools]:
-    """Describe each leg by a row that is the same for interchangeable legs, and mark the reversed.
-
-    A row holds the block, the two ends, and whether FORWARD and BACKWARD are open. An undirected
-    leg is the same as its reverse with the sides swapped, so it is described from its lower end.
-    """
-    is_reversed = (legs.entry > legs.exit) & (not bidirected)
-    start = np.where(is_reversed, legs.exit, legs.entry)
-    end = np.where(is_reversed, legs.entry, legs.exit)
-    open_sides = np.where(is_reversed[:, None], allowed[:, ::-1], allowed)
-    return np.column_stack((legs.block, start, end, open_sides)), is_reversed
+from solvers.proofs.kinds import oriented_legs
 
 
 class CompactModel:

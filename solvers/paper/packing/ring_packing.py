@@ -1,12 +1,11 @@
 """Optimal path packing (Section 2, Theorem 1)."""
 
-import math
-import time
 from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 
+from solvers.core.budget import Budget
 from solvers.core.contract import Answer, Bound, Request, Solver
 from solvers.core.guarantee import RATIO_ONE
 from solvers.model import Instance, Problem
@@ -23,36 +22,39 @@ EACH_RING = "each-ring"
 WORST_RING = "worst-ring"
 
 _GROWTH = 8  # of the number of rings that have been looked at, from one group to the next
-_RINGS_AT_ONCE = 16  # between two looks at the clock
+_RINGS_AT_ONCE = 16  # between two looks at the budget
 
 
-def ring_packing(instance: Instance, each_ring: bool = False, deadline: float = math.inf) -> Answer:
+def ring_packing(
+    instance: Instance, each_ring: bool = False, budget: Budget | None = None
+) -> Answer:
     """Route all calls with the least load, on the fewest links that allow it.
 
     This is Erlebach 2001, Theorem 1. A call's entry and exit on each ring follow from its
     endpoints, so each ring is routed alone, in polynomial time. With `each_ring`, as in Section 2,
     every ring gets its own least load. Otherwise it only stays within the worst ring's, so most
-    rings need no work. It raises OutOfTimeError if it cannot end before the deadline.
+    rings need no work. It raises OutOfTimeError if it cannot end within the budget.
     """
+    budget = budget or Budget()
     shortest = instance.routing(instance.legs.shortest_sides())
     if each_ring:
-        sides, load = _pack_each_ring(instance, shortest, deadline)
+        sides, load = _pack_each_ring(instance, shortest, budget)
     else:
-        sides, load = _pack_worst_ring(instance, shortest, deadline)
+        sides, load = _pack_worst_ring(instance, shortest, budget)
     return Answer.uncolored(instance.routing(sides), Bound(Fraction(load), "ring-packing"))
 
 
-def _pack_each_ring(instance: Instance, shortest: Routing, deadline: float) -> tuple[Ints, int]:
+def _pack_each_ring(instance: Instance, shortest: Routing, budget: Budget) -> tuple[Ints, int]:
     """Return the sides that give every ring its own least load, and the largest of those loads."""
     shortest_loads = shortest.block_loads()
     # A bridge leaves no choice. A ring is done if its shortest routes meet its lower bound.
     is_bridge = instance.network.block_sizes == 2
     lower_bounds = np.where(is_bridge, shortest_loads, unavoidable_loads(shortest))
-    sides, loads = _rerouted(shortest, shortest_loads, lower_bounds, deadline)
+    sides, loads = _rerouted(shortest, shortest_loads, lower_bounds, budget)
     return sides, int(loads.max())
 
 
-def _pack_worst_ring(instance: Instance, shortest: Routing, deadline: float) -> tuple[Ints, int]:
+def _pack_worst_ring(instance: Instance, shortest: Routing, budget: Budget) -> tuple[Ints, int]:
     """Return the sides that keep all rings within the worst ring's least load, and that load."""
     shortest_loads = shortest.block_loads()
     # `load` is always a lower bound: a bridge leaves no choice, and a ring in use has load 1.
@@ -71,7 +73,7 @@ def _pack_worst_ring(instance: Instance, shortest: Routing, deadline: float) -> 
         taken += len(group)
         limits = shortest_loads.copy()
         limits[group] = load
-        group_sides, loads = _rerouted(shortest, shortest_loads, limits, deadline)
+        group_sides, loads = _rerouted(shortest, shortest_loads, limits, budget)
         sides = np.where((limits < shortest_loads)[block_of_leg], group_sides, sides)
         kept_limits[group] = loads[group]
         load = max(load, int(loads[group].max()))
@@ -80,13 +82,13 @@ def _pack_worst_ring(instance: Instance, shortest: Routing, deadline: float) -> 
     is_too_strict = kept_limits < np.minimum(shortest_loads, load)
     if is_too_strict.any():
         limits = np.where(is_too_strict, load, shortest_loads)
-        relaxed_sides, _ = _rerouted(shortest, shortest_loads, limits, deadline)
+        relaxed_sides, _ = _rerouted(shortest, shortest_loads, limits, budget)
         sides = np.where(is_too_strict[block_of_leg], relaxed_sides, sides)
     return sides, load
 
 
 def _rerouted(
-    shortest: Routing, shortest_loads: Ints, limits: Ints, deadline: float
+    shortest: Routing, shortest_loads: Ints, limits: Ints, budget: Budget
 ) -> tuple[Ints, Ints]:
     """Route each ring whose shortest routes pass its limit, to the least load from that limit up.
 
@@ -105,7 +107,7 @@ def _rerouted(
     small_rings = np.flatnonzero(is_overfull & is_small)
     layout = (sizes, first_arc, arcs.starts, arcs.lengths, arcs.counts, shortest.bidirected)
     for first in range(0, len(small_rings), _RINGS_AT_ONCE):
-        if time.monotonic() > deadline:
+        if budget.is_spent:
             raise OutOfTimeError
         rings = small_rings[first : first + _RINGS_AT_ONCE]
         route_small_rings(rings, *layout, limits, loads, backward)
@@ -114,7 +116,7 @@ def _rerouted(
         own = slice(first_arc[block], first_arc[block + 1])
         own_arcs = (arcs.starts[own], arcs.lengths[own], arcs.counts[own])
         ring = Ring(int(sizes[block]), *own_arcs, shortest.bidirected)
-        backward[own], loads[block] = route_ring(ring, int(limits[block]), deadline)
+        backward[own], loads[block] = route_ring(ring, int(limits[block]), budget)
 
     sides = shortest.sides.copy()
     sides[chosen] = arcs.sides(backward)

@@ -11,7 +11,6 @@ solution then rounds without loss; `_rounded` says why. So only k has to be kept
 """
 
 import math
-import time
 from collections.abc import Iterator
 from functools import cached_property
 
@@ -19,6 +18,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import Bounds, LinearConstraint
 
+from solvers.core import costs
+from solvers.core.budget import Budget
 from solvers.core.memory import spare_bytes
 from solvers.core.scipy_highs import milp
 from solvers.model.arrays import Ints, ints
@@ -32,12 +33,12 @@ _OUT_OF_TIME = 1
 _ANY_VALUE = (0, np.inf)
 # HiGHS cannot be stopped while it loads and presolves a program. A term is a link times an arc.
 _FEW_TERMS = 20_000
-_TERMS_PER_SECOND = 250_000  # of the time left, of which one program then takes a third
+_PROGRAM_SHARE = 0.33  # the most that one program may take of the budget
 _BYTES_PER_TERM = 200
 
 
 class OutOfTimeError(Exception):
-    """A ring could not be routed before the deadline, or not in the memory that is left."""
+    """A ring could not be routed within the budget, or not in the memory that is left."""
 
 
 class RingProgram:
@@ -46,11 +47,11 @@ class RingProgram:
     Every program has the variables x and one more, which is the load or stands for k.
     """
 
-    def __init__(self, ring: Ring, links: Ints, deadline: float = math.inf) -> None:
+    def __init__(self, ring: Ring, links: Ints, budget: Budget) -> None:
         self._ring = ring
-        self._deadline = deadline
+        self._budget = budget
         self._terms = len(links) * len(ring.counts) * (2 if ring.bidirected else 1)
-        self._seconds_left()
+        self._check_budget()
         on_forward_side = ring.on_forward_side(links)
         on_short_side = on_forward_side != (ring.shortest > 0)
         # An arc whose short side avoids all these links does best to stay there, and needs no x.
@@ -70,9 +71,9 @@ class RingProgram:
         else:
             rows = 1 - 2 * self._crosses
             upper = -self._base
-        costs = np.append(np.zeros_like(self._counts), 1)
+        prices = np.append(np.zeros_like(self._counts), 1)
         loads = LinearConstraint(_with_column(rows, -1), -np.inf, upper)
-        solution = self._solve(costs, loads, _ANY_VALUE)
+        solution = self._solve(prices, loads, _ANY_VALUE)
         assert solution is not None  # a large enough load is always possible
         return math.ceil(float(solution[-1]) - _TOLERANCE)
 
@@ -90,9 +91,9 @@ class RingProgram:
 
     def _candidates(self, limit: int) -> Iterator[Ints]:
         """Yield a few whole x within the limit, among which is a shortest one."""
-        costs = np.append(self._detours, 0)
+        prices = np.append(self._detours, 0)
         for constraints in self._cases(limit):
-            relaxed = self._solve(costs, constraints, _ANY_VALUE)
+            relaxed = self._solve(prices, constraints, _ANY_VALUE)
             if relaxed is None:
                 continue
             best_j = relaxed[-1]
@@ -101,7 +102,7 @@ class RingProgram:
                 continue
             # The least cost is convex in j, so the best whole j is next to the best fractional one.
             for j in (math.floor(best_j), math.ceil(best_j)):
-                solution = self._solve(costs, constraints, (j, j))
+                solution = self._solve(prices, constraints, (j, j))
                 if solution is not None:
                     yield _rounded(solution[:-1])
 
@@ -122,17 +123,20 @@ class RingProgram:
             yield _with_total(j_minus_f, upper, step=2, remainder=parity)
 
     def _solve(
-        self, costs: Ints, constraints: LinearConstraint, last_range: tuple[float, float]
+        self, prices: Ints, constraints: LinearConstraint, last_range: tuple[float, float]
     ) -> Floats | None:
         """Minimise with the last variable in `last_range`. Return None if there is no solution."""
         lower = np.append(np.zeros_like(self._counts), last_range[0])
         upper = np.append(self._counts, last_range[1])
         # SciPy checks each option anew for each ring, so an infinite limit is not passed.
-        seconds = self._seconds_left()
-        options = {"time_limit": seconds} if seconds < math.inf else {}
+        self._check_budget()
+        budget = self._budget
+        options = {"time_limit": budget.library_seconds()} if budget.deadline < math.inf else {}
+        budget.spend(costs.HIGHS_CALL + costs.RING_TERM * self._terms)
         # With no integer variables milp solves a linear program, with less overhead than linprog.
-        result = milp(costs, constraints=constraints, bounds=Bounds(lower, upper), options=options)
+        result = milp(prices, constraints=constraints, bounds=Bounds(lower, upper), options=options)
         if result.status == _OUT_OF_TIME:
+            budget.note_the_clock()
             raise OutOfTimeError
         if result.status == _INFEASIBLE:
             return None
@@ -140,16 +144,15 @@ class RingProgram:
             raise ArithmeticError(f"the linear program failed: {result.message}")
         return np.asarray(result.x)
 
-    def _seconds_left(self) -> float:
-        """Return the time for a program, or raise OutOfTimeError if it could not even be loaded."""
-        seconds = self._deadline - time.monotonic()
-        if seconds <= 0:
+    def _check_budget(self) -> None:
+        """Raise OutOfTimeError if a program could not even be loaded."""
+        budget = self._budget
+        if budget.is_spent:
             raise OutOfTimeError
-        if seconds < math.inf and self._terms > _FEW_TERMS:
-            most_terms = min(_TERMS_PER_SECOND * seconds, spare_bytes() / _BYTES_PER_TERM)
-            if self._terms > most_terms:
+        if budget.left < math.inf and self._terms > _FEW_TERMS:
+            is_affordable = budget.allows(costs.RING_TERM * self._terms, _PROGRAM_SHARE)
+            if not is_affordable or self._terms * _BYTES_PER_TERM > spare_bytes():
                 raise OutOfTimeError
-        return seconds
 
 
 def _with_column(rows: Ints, value: int) -> Ints:

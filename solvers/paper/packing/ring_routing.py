@@ -4,10 +4,10 @@ Runs use this for large rings. For the others it is the reference of small_rings
 """
 
 import math
-import time
 
 import numpy as np
 
+from solvers.core.budget import Budget
 from solvers.model.arrays import Ints, ints
 from solvers.paper.packing.ring import Ring
 from solvers.paper.packing.ring_program import OutOfTimeError, RingProgram
@@ -16,7 +16,7 @@ _LINKS_PER_ROUND = 24
 _MOST_ENUMERATED = 10_000  # routings times links
 
 
-def route_ring(ring: Ring, limit: int, deadline: float = math.inf) -> tuple[Ints, int]:
+def route_ring(ring: Ring, limit: int, budget: Budget | None = None) -> tuple[Ints, int]:
     """Return a routing, and the least load from `limit` up that is possible, which it keeps.
 
     No routing within that load uses fewer links in total.
@@ -25,7 +25,8 @@ def route_ring(ring: Ring, limit: int, deadline: float = math.inf) -> tuple[Ints
     than a small one. Leaving links out only allows more routings. So a limit that a program cannot
     keep is impossible, and a program's best routing is the ring's best once it overloads no link.
     """
-    if time.monotonic() > deadline:
+    budget = budget or Budget()
+    if budget.is_spent:
         raise OutOfTimeError
     if _has_few_routings(ring):
         return _best_of_all(ring, limit)
@@ -35,7 +36,7 @@ def route_ring(ring: Ring, limit: int, deadline: float = math.inf) -> tuple[Ints
     links = ints([])
     while loads.max() > limit:
         links = _with_overloaded(links, loads, limit)
-        program = RingProgram(ring, links, deadline)
+        program = RingProgram(ring, links, budget)
         found = program.shortest_within(limit)
         while found is None:
             limit = max(limit + 1, program.fractional_load)

@@ -74,7 +74,16 @@ def test_a_run_certifies_stores_and_reuses(cli, write):
 def test_no_time_to_certify_costs_no_proof(cli, write):
     cli("run", write("s.toml", suite_text(top="certify = 0")), "--out", "plain")
     assert cli("run", write("s.toml", suite_text(top="certify = 1e-9")), "--out", "out").code == 0
-    assert timeless(rows_of("out")) == timeless(rows_of("plain"))
+    certified = [row | {"proof": "certified"} for row in timeless(rows_of("plain"))]
+    assert timeless(rows_of("out")) == certified
+
+
+def test_a_later_run_certifies_the_stored_arguments_without_time_to_search(cli, write):
+    text = suite_text('["exact"]', ["pc", "mwedp"], "repetitions = 2")
+    cli("run", write("s.toml", "certify = 0" + text), "--out", "out")
+    ran = cli("run", write("s.toml", "certify = 1e-9" + text), "--out", "out")
+    assert "0 to solve" in ran.err
+    assert "4 of 4 optima proven, 4 certified" in ran.out
 
 
 def test_a_false_optimum_is_exposed_while_it_is_certified(cli, write):

@@ -214,7 +214,7 @@ def test_without_time_a_large_instance_gets_a_few_short_true_lines(problem):
 
 
 def test_calls_that_the_program_leaves_out_count_towards_the_bound(monkeypatch):
-    monkeypatch.setattr("bench.explaining.price_program._ADMITTED_AT_ONCE", 3)
+    monkeypatch.setattr("solvers.proofs.finders.simple_prices._ADMITTED_AT_ONCE", 3)
     for seed in range(4):
         instance = random_instance(seed, "bidirected", calls=20)
         assert "search" not in recounted(instance, solved(instance, "mwedp"))
@@ -222,8 +222,8 @@ def test_calls_that_the_program_leaves_out_count_towards_the_bound(monkeypatch):
 
 @pytest.mark.parametrize("problem", ["medp", "mwedpwpp", "owr"])
 def test_rough_prices_bound_closely_where_no_program_is_solved_in_time(monkeypatch, problem):
-    monkeypatch.setattr("bench.explaining.prices._MANY_CALLS", 0)
-    monkeypatch.setattr("bench.explaining.price_program.PriceProgram.solve", lambda self: None)
+    monkeypatch.setattr("solvers.proofs.finders.edge_prices.MANY_CALLS", 0)
+    monkeypatch.setattr("solvers.proofs.finders.simple_prices._Program.solve", lambda self: None)
     if problem == "owr":
         instance = generate("recovery", rings=3, wavelengths=2, faults="any-links")
     else:

@@ -13,6 +13,7 @@ from hypothesis import given, settings
 from bench.core.fingerprint import PROJECT_ROOT, _sources
 from bench.judging.optimum import Interval
 from bench.judging.verdicts import verdict
+from generators import generate
 from solvers import Call, InputError, Instance, Network, solve
 from solvers.core.contract import Request
 from solvers.core.guarantee import Basis
@@ -21,7 +22,6 @@ from solvers.model import Problem
 from tests.support import brute_force
 from tests.support.instances import (
     DIRECTIONS,
-    PROBLEMS,
     instances,
     random_instance,
     ring_links,
@@ -59,10 +59,21 @@ def examples(direction):
     return drawn
 
 
+@cache
+def recoveries(direction):
+    """Return small instances with established calls and faults."""
+    drawn = []
+    for seed in range(8):
+        faults = ("any-links", "some-rings")[seed % 2]
+        shape = {"rings": 2, "wavelengths": 1 + seed // 4, "faults": faults}
+        drawn.append(generate("recovery", seed, direction=direction, **shape))
+    return drawn
+
+
 SERVED = [
     (label, problem, direction)
     for label in labels()
-    for problem in PROBLEMS
+    for problem in [each.value for each in Problem]
     for direction in DIRECTIONS
     if not find_solver(label).unsupported_reason(empty(direction), Problem(problem))
 ]
@@ -72,7 +83,7 @@ SERVED = [
 def test_solutions_are_feasible_and_keep_their_claims(label, problem, direction):
     chosen = find_solver(label)
     goal = Problem(problem)
-    for instance in examples(direction):
+    for instance in recoveries(direction) if goal.recovers else examples(direction):
         solution = solved(instance, problem, label)
         best = brute_force.optimum(instance, problem)
         if solution.bound is not None:
@@ -96,6 +107,8 @@ def test_solutions_are_feasible_and_keep_their_claims(label, problem, direction)
 def test_no_calls_give_zero_and_a_seed_gives_one_result(label, problem, direction):
     assert solved(empty(direction), problem, label).objective == 0
     instance = random_instance(5, direction, calls=8)
+    if Problem(problem).recovers:
+        instance = recoveries(direction)[-1]
     first = solve(instance, problem, label, seed=3)
     second = solve(instance, problem, label, seed=3)
     assert list(first.calls) == list(second.calls)
@@ -163,6 +176,8 @@ for name in MODULES:
 for model in (PlainFormulation, CompactFormulation):
     with pytest.raises(ValueError, match="not of new"):
         model(Request(instance, Problem.NEW), None, None)
+with pytest.raises(ValueError, match="no objective is defined for new"):
+    Request(instance, Problem.NEW).objective(None)
 """
 
 

@@ -11,13 +11,12 @@ from hypothesis import given, settings
 from generators import generate
 from solvers import Call, Instance, Network
 from solvers.core.contract import Request
-from solvers.exact.bounds.cliques import growing_cliques
-from solvers.exact.bounds.fractional import fractional_bounds
 from solvers.exact.engines.cpsat import CPSAT
 from solvers.exact.models.compact import CompactFormulation
-from solvers.heuristics.search_space import SearchSpace
 from solvers.heuristics.warm_start import greedy_start
 from solvers.model import Problem
+from solvers.proofs.finders.cliques import growing_cliques
+from solvers.proofs.finders.fractional import fractional_prices
 from tests.support import brute_force
 from tests.support.instances import (
     DIRECTIONS,
@@ -34,8 +33,8 @@ CROWDED = instances(calls=9, blocks=4, sizes=(2, 2, 3, 4, 5, 6))
 
 
 def cliques(instance, problem, effort=3):
-    space = SearchSpace.within_budget(Request(instance, Problem(problem)))
-    return list(growing_cliques(space, np.ones(len(instance.calls), np.int64), effort))
+    request = Request(instance, Problem(problem))
+    return list(growing_cliques(request, np.ones(len(instance.calls), np.int64), effort))
 
 
 def largest_clique(instance, problem, effort=3):
@@ -44,7 +43,9 @@ def largest_clique(instance, problem, effort=3):
 
 def fractional(instance, problem):
     request = Request(instance, Problem(problem))
-    return max(fractional_bounds(request, greedy_start(request), 0), default=0)
+    return max(
+        (each.value for each in fractional_prices(request, greedy_start(request), 0)), default=0
+    )
 
 
 def star(edges, copies=1):

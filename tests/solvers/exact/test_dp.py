@@ -5,9 +5,10 @@ from hypothesis import given, settings
 
 from generators import generate
 from solvers import Call, Instance, Network, solve
+from solvers.core.budget import Budget
 from solvers.core.contract import Request, TooLargeError
 from solvers.core.memory import LIMIT_VARIABLE
-from solvers.exact.dynamic.budget import paced
+from solvers.exact.dynamic.limits import paced
 from solvers.model import Problem
 from tests.support.instances import DIRECTIONS, SELECTIONS, instances, ring_links, solved
 
@@ -83,8 +84,8 @@ def test_at_the_time_limit_it_gives_up(rings, direction):
 
 
 def test_hopeless_work_is_given_up_long_before_the_limit(monkeypatch):
-    monkeypatch.setattr("solvers.exact.dynamic.budget._SECONDS_TO_JUDGE_THE_PACE", 0)
-    request = Request(generate("random"), Problem.MEDP, deadline=time.monotonic() + 100)
+    monkeypatch.setattr("solvers.exact.dynamic.limits._SECONDS_TO_JUDGE_THE_PACE", 0)
+    request = Request(generate("random"), Problem.MEDP, deadline=Budget.of(100).deadline)
     steps = paced(request, range(10**9))
     next(steps)
     time.sleep(0.001)

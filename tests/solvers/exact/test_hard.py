@@ -11,9 +11,9 @@ from generators import generate
 from solvers import InputError
 from solvers.core.contract import Answer, Request
 from solvers.core.solving import solution_of
-from solvers.exact.branch_and_cut.search import search_for
 from solvers.heuristics.ring_tiling import tile_ring
 from solvers.model import Problem
+from solvers.proofs.linear.branch_and_cut import search_for
 from tests.support import brute_force
 from tests.support.instances import DIRECTIONS, instances, solved
 
@@ -80,8 +80,8 @@ def test_branch_and_cut_agrees_with_highs(problem, direction):
 
 
 def test_diving_finds_solutions_where_many_calls_are_split(monkeypatch):
-    for module in ("rounding", "search"):
-        monkeypatch.setattr(f"solvers.exact.branch_and_cut.{module}.MOST_SPLIT", 5)
+    for module in ("rounding", "branch_and_cut"):
+        monkeypatch.setattr(f"solvers.proofs.linear.{module}.MOST_SPLIT", 5)
     instance = generate("3dm-b4", seed=2, elements=20)
     solution = solved(instance, "medp")
     assert (solution.status, solution.objective) == ("optimal", instance.known["medp"])

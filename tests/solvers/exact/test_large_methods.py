@@ -1,8 +1,6 @@
 """The methods that `exact` keeps for large instances, held against brute force on small ones."""
 
-import math
 import random
-import time
 from dataclasses import replace
 from itertools import combinations, product
 from unittest.mock import patch
@@ -19,20 +17,23 @@ from generators import generate
 from solvers import Call, Instance, Network, solve
 from solvers.core.allowed_sides import allowed_sides
 from solvers.core.bottlenecks import Bottlenecks
+from solvers.core.budget import Budget
 from solvers.core.contract import Request
 from solvers.core.solving import solution_of
-from solvers.exact.bounds.cliques import cliques_of_kinds
-from solvers.exact.bounds.least_load import least_load as least_load_of
-from solvers.exact.branch_and_cut.search import search_for
-from solvers.exact.integers import exact_product
-from solvers.exact.prices.conflict_graph import ConflictGraph
-from solvers.exact.prices.guide import Guide
-from solvers.exact.prices.route_prices import least_route_prices
+from solvers.exact.least_load import least_load as least_load_of
 from solvers.heuristics.annealing import SelectionSearch, cooled_in_some_colors
 from solvers.heuristics.refitting import Refitting
 from solvers.heuristics.search_space import SearchSpace
 from solvers.heuristics.warm_start import greedy_start
 from solvers.model import Problem
+from solvers.proofs.conflicts import Conflicts
+from solvers.proofs.finder import Purpose, Turn
+from solvers.proofs.finders.cliques import cliques_of_kinds
+from solvers.proofs.finders.edge_prices import EdgePriceFinder
+from solvers.proofs.groups import CliqueSearch
+from solvers.proofs.integers import exact_product
+from solvers.proofs.linear.branch_and_cut import search_for
+from solvers.proofs.linear.route_prices import least_route_prices
 from tests.support import brute_force
 from tests.support.instances import (
     DIRECTIONS,
@@ -65,18 +66,24 @@ def optimum_among(instance, is_kept, problem):
     return brute_force.optimum(rest, problem)
 
 
-def settled_guide(request):
-    guide = Guide(request)
-    guide.improve(math.inf)
-    return guide
+def settled_prices(request):
+    """Return the bound of the best prices, and the calls that they leave open for some weight."""
+    finder = EdgePriceFinder(request, Purpose.SOLVING)
+    turn = Turn(greedy_start(request), 0, request.weights.total(), request.budget, effort=0)
+    with patch("solvers.proofs.finders.edge_prices.MANY_CALLS", 1):
+        bounds = [prices.value for prices in finder.arguments(turn)]
+    if not bounds:
+        return turn.known, lambda weight: np.ones(request.call_count, bool)
+    return bounds[-1], lambda weight: finder.best[1].can_reach(int(weight / request.weights.unit))
 
 
 @pytest.fixture
 def all_is_large(monkeypatch):
-    monkeypatch.setattr("solvers.exact.heaviest_selection.MANY_CALLS", 1)
+    monkeypatch.setattr("solvers.proofs.finders.edge_prices.MANY_CALLS", 1)
     monkeypatch.setattr("solvers.exact.heaviest_selection._FEW_CALLS", 0)
     monkeypatch.setattr("solvers.exact.fewest_colors.CALLS_FOR_REROUTING", 1)
-    monkeypatch.setattr("solvers.exact.fewest_colors._MANY_COLORS", 1)
+    monkeypatch.setattr("solvers.proofs.finders.cliques._MANY_COLORS", 1)
+    monkeypatch.setattr("solvers.proofs.finders.large_cliques.LEAST_CALLS", 1)
     monkeypatch.setattr("solvers.heuristics.annealing._LEAST_CALLS_TO_RECOMBINE", 1)
 
 
@@ -85,15 +92,15 @@ def all_is_large(monkeypatch):
 def test_prices_bound_the_optimum_and_rule_out_no_call_that_is_needed(instance, problem):
     request = Request(instance, Problem(problem))
     best = brute_force.optimum(instance, problem)
-    guide = settled_guide(request)
-    assert guide.bound.value >= best
-    assert optimum_among(instance, guide.can_beat(best - 1), problem) == best
+    bound, can_reach = settled_prices(request)
+    assert bound >= best
+    assert optimum_among(instance, can_reach(best), problem) == best
 
 
 def test_a_parity_cut_gets_a_price():
     network = Network(("hub", str(leaf)) for leaf in range(5))
     odd_cycle = Instance(network, [Call(a, b, weight=10) for a, b in ring_links(5)])
-    assert settled_guide(Request(odd_cycle, Problem.MWEDP)).bound.value == 20
+    assert settled_prices(Request(odd_cycle, Problem.MWEDP))[0] == 20
 
 
 @pytest.mark.parametrize("direction", DIRECTIONS)
@@ -101,15 +108,15 @@ def test_a_parity_cut_gets_a_price():
 def test_prices_with_cuts_never_pass_what_highs_proves(shape, direction):
     instance = generate("random", 2, shape=shape, direction=direction, rings=8, calls=80)
     best = solved(instance, "mwedp", "ilp[engine=highs]").objective
-    assert best <= settled_guide(Request(instance, Problem.MWEDP)).bound.value <= 1.02 * best
+    assert best <= settled_prices(Request(instance, Problem.MWEDP))[0] <= 1.02 * best
 
 
 def test_prices_come_close_and_rule_out_calls():
     instance = generate("random", 3, rings=30, calls=300, routes="random")
     best = solved(instance, "mwedp").objective
-    guide = settled_guide(Request(instance, Problem.MWEDP))
-    assert best <= guide.bound.value < 1.03 * best
-    assert guide.can_beat(best - 1).sum() < 200
+    bound, can_reach = settled_prices(Request(instance, Problem.MWEDP))
+    assert best <= bound < 1.03 * best
+    assert can_reach(best).sum() < 200
 
 
 @settings(max_examples=20)
@@ -118,10 +125,10 @@ def test_prices_that_are_sought_for_some_calls_bound_all(instance, problem, scal
     weights = iter([call.weight * scale + 1 for call in instance.calls])
     instance = reweighed(instance, lambda: next(weights))
     best = brute_force.optimum(instance, problem)
-    with patch("solvers.exact.prices.guide._MOST_HOPS", instance.legs.size.sum() // 2):
-        guide = settled_guide(Request(instance, Problem(problem)))
-    assert guide.bound.value >= best
-    assert optimum_among(instance, guide.can_beat(best - 1), problem) == best
+    with patch("solvers.proofs.finders.edge_prices._MOST_HOPS", instance.legs.size.sum() // 2):
+        bound, can_reach = settled_prices(Request(instance, Problem(problem)))
+    assert bound >= best
+    assert optimum_among(instance, can_reach(best), problem) == best
 
 
 @given(SMALL, st.sampled_from(["medp", "medpwpp"]))
@@ -140,26 +147,13 @@ def test_a_route_price_is_that_of_the_cheapest_route(instance, problem):
         assert found[call] == min(costs)
 
 
-@settings(max_examples=20)
-@given(SMALL, st.sampled_from(["medp", "medpwpp"]))
-def test_two_calls_are_neighbours_exactly_if_no_routes_keep_them_apart(instance, problem):
-    graph = ConflictGraph.of(Request(instance, Problem(problem)), np.arange(len(instance.calls)))
-    routes = [
-        [call.path] if problem == "medpwpp" else list(instance.routes_of(call))
-        for call in instance.calls
-    ]
-    for one, other in combinations(range(len(routes)), 2):
-        pairs = product(routes[one], routes[other])
-        meet = all(path_edges(instance, a) & path_edges(instance, b) for a, b in pairs)
-        assert (other in graph.neighbors[one]) == (one in graph.neighbors[other]) == meet
-
-
 @settings(max_examples=6)
 @given(MEDIUM)
 def test_overfull_cliques_and_cliques_of_kinds_meet_pairwise(instance):
     request = Request(instance, Problem.MEDPWPP)
     count = request.call_count
-    found = ConflictGraph.of(request, np.arange(count)).overfull_cliques(np.ones(count), 1, 0)
+    search = CliqueSearch(Conflicts(request, np.arange(count)), request.budget)
+    found = search.overfull(np.ones(count), 1, 0)
     of_kinds = list(cliques_of_kinds(request, request.plain_routing, effort=1))
     assert found
     assert max(map(len, of_kinds)) >= request.plain_routing.load
@@ -180,7 +174,7 @@ def test_cuts_per_colour_bound_the_optimum_and_pass_the_checker(instance, proble
     best = brute_force.optimum(instance, problem)
     search = search_for(Request(instance, Problem(problem)), cuts_per_color=True)
     assert search.run(best - 1, most_steps=3) >= best
-    assert optimum_among(instance, search.can_reach(best), problem) == best
+    assert optimum_among(instance, search.root_prices()[1].can_reach(best), problem) == best
     assert certify(instance, Problem(problem), best, seconds=10).bound >= best
 
 
@@ -294,17 +288,17 @@ def test_balanced_routes_stand_in_for_a_packing_that_would_be_late(monkeypatch, 
     least_load = solved(instance, "pp", "ring-packing").objective
     assert solved(instance, "pp", "first-fit").objective > 1.02 * least_load
     monkeypatch.setattr("solvers.paper.packing.ring_program._FEW_TERMS", 0)
-    monkeypatch.setattr("solvers.paper.packing.ring_program._TERMS_PER_SECOND", 0)
-    monkeypatch.setattr("solvers.exact.bounds.least_load._MOST_TERMS", 0)
+    monkeypatch.setattr("solvers.paper.packing.ring_program._PROGRAM_SHARE", 0)
+    monkeypatch.setattr("solvers.exact.least_load._MOST_TERMS", 0)
     # ring-packing takes no time limit, since half-improved routes would break its guarantee.
     assert solve(instance, "pp", "ring-packing", time_limit=1e-6).objective == least_load
 
-    answer = least_load_of(Request(instance, Problem.PP, deadline=time.monotonic() + 1000))
+    answer = least_load_of(Request(instance, Problem.PP, deadline=Budget.of(1000).deadline))
     assert answer.bound.value <= least_load <= answer.routing.load <= 1.005 * least_load + 1
 
 
 def test_a_start_that_the_deadline_cuts_off_is_still_a_colouring(monkeypatch):
     monkeypatch.setattr("solvers.greedy.smallest_free._WORK_AT_ONCE", 50)
-    monkeypatch.setattr("solvers.heuristics.warm_start._LEAST_SECONDS", 1e-6)
+    monkeypatch.setattr("solvers.heuristics.warm_start._LEAST_BUDGET", 1e-6)
     request = Request(generate("random", calls=100), Problem.PCWPP, deadline=0)
     assert value_of(request, greedy_start(request)) > 80

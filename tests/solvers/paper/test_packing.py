@@ -10,10 +10,11 @@ from hypothesis import given, settings
 
 from generators import generate
 from solvers import Call, Instance, Network
-from solvers.core.contract import Answer, Bound
-from solvers.exact.bounds.least_load import cut_bound
+from solvers.core.contract import Answer, Bound, Request
+from solvers.model import Problem
 from solvers.paper.packing.ring_packing import ring_packing
 from solvers.paper.packing.small_rings import MOST_NODES
+from solvers.proofs.finders.cuts import calls_across, fullest_cut
 from tests.support import brute_force
 from tests.support.instances import DIRECTIONS, instances, path_edges, ring_links, solved
 
@@ -183,20 +184,28 @@ def test_exact_proves_the_least_load_without_the_packings_bound(instance):
     best = brute_force.optimum(instance, "pp")
     assert solution.bound == best
     assert solution.bound_source in ("cut", "cpsat")
-    assert max(cut_bound(instance, b) for b in range(len(instance.network.blocks))) <= best
+    rings_in_use = set(instance.legs.block[instance.legs.on_ring].tolist())
+    assert all(cut_bound(instance, ring) <= best for ring in rings_in_use)
+
+
+def cut_bound(instance, ring):
+    """Return the bound of a ring's cut, once the calls across its two edges are counted again."""
+    cut = fullest_cut(Request(instance, Problem.PP), ring)
+    assert (len(calls_across(instance, cut.edges)) + 1) // 2 == cut.value
+    return cut.value
 
 
 def test_a_coarse_cut_is_weaker_and_still_sound(monkeypatch):
     instance = generate("random", rings=1, min_size=40, max_size=40, calls=200)
     fine = cut_bound(instance, 0)
-    monkeypatch.setattr("solvers.exact.bounds.least_load._MOST_CUT_PLACES", 3)
+    monkeypatch.setattr("solvers.proofs.finders.cuts._MOST_CUT_PLACES", 3)
     assert 0 < cut_bound(instance, 0) < fine <= solved(instance, "pp").objective
 
 
 @pytest.mark.parametrize("direction", DIRECTIONS)
 @pytest.mark.parametrize("calls", [12, 2000])
 def test_exact_exposes_a_wrong_packing_at_any_size(monkeypatch, direction, calls):
-    def shortest_called_optimal(instance, deadline):
+    def shortest_called_optimal(instance, budget):
         routing = instance.routing(instance.legs.shortest_sides())
         return Answer.uncolored(routing, Bound(Fraction(routing.load), "ring-packing"))
 
@@ -212,5 +221,5 @@ def test_exact_exposes_a_wrong_packing_at_any_size(monkeypatch, direction, calls
 def test_a_load_that_nothing_else_proves_is_marked_as_the_packings(monkeypatch):
     instance = generate("random", rings=1, min_size=8, max_size=8, traffic="all-to-all")
     assert solved(instance, "pp").bound_source == "cpsat"
-    monkeypatch.setattr("solvers.exact.bounds.least_load._MOST_TERMS", 0)
+    monkeypatch.setattr("solvers.exact.least_load._MOST_TERMS", 0)
     assert solved(instance, "pp").bound_source == "ring-packing"

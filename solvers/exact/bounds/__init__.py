@@ -1,1 +1,0 @@
-"""Lower bounds on the load and on the colours."""

@@ -1,0 +1,1 @@
+"""The searches for bounds, one kind to a file. registry.py lists them."""
