@@ -79,8 +79,8 @@ def solve(
             takes the instance and the problem, and returns the calls that it serves. It also gets
             `seed` and `time_limit` if it has such parameters.
         time_limit: The seconds after which a search returns the best solution that it has. The
-            approximation algorithms, "ring-packing" and the baselines always run to their end, and
-            so does a function that does not yield. "dp" refuses what would take longer.
+            approximation algorithms, "ring-packing", "hybrid" and the baselines always run to their
+            end, and so does a function that does not yield. "dp" refuses what would take longer.
         seed: The source of the solver's random choices, if it makes any.
 
     Raises:
