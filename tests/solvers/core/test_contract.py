@@ -95,6 +95,7 @@ def test_solutions_are_feasible_and_keep_their_claims(label, problem, direction)
         if guarantee:
             values = {
                 Basis.OPTIMUM: best,
+                Basis.TOTAL: instance.weights_for(goal).total(),
                 Basis.LOAD: solution.load,
                 Basis.OPTIMAL_LOAD: brute_force.optimum(instance, "pp"),
             }

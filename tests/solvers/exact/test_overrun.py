@@ -120,7 +120,7 @@ def test_an_engine_in_a_child_proves_the_optimum(engine, selection):
     request, optimum = selection
     found = solve_with(request, replace(engine, most_punctual_terms=0))
     assert request.objective(found) == optimum
-    assert found.bound == (optimum, engine.name)
+    assert found.bound == (optimum, engine.name, None)
     assert found.notes == {}
 
 
