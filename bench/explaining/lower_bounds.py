@@ -27,7 +27,8 @@ def of_load(load: Load, request: Request, best: Assignment, words: Wording) -> S
 
 
 def of_cut(cut: Cut, request: Request, best: Assignment, words: Wording) -> Statement:
-    return _of_edges(cut.edges, int(cut.value), request, best, words)
+    fullest_first = sorted(cut.edges, key=lambda edge: (-best.loads[edge], edge))
+    return _of_edges(fullest_first, int(cut.value), request, best, words)
 
 
 def _of_edges(

@@ -72,7 +72,7 @@ def fullest_cut(request: Request, ring: int) -> Cut:
     """
     instance = request.instance
     network = instance.network
-    counts, first_positions = _cumulative_leg_counts(instance.legs, ring)
+    counts, last_positions = _cumulative_leg_counts(instance.legs, ring)
     leg_count = int(counts[-1, -1])
     request.budget.spend(costs.PASS + costs.CUT_CELL * counts.size + costs.SCANNED_LEG * leg_count)
 
@@ -87,12 +87,14 @@ def fullest_cut(request: Request, ring: int) -> Cut:
     # In a bidirected ring, the legs that leave the stretch and those that come into it use
     # different edges.
     crossing = np.maximum(outward, inward) if instance.bidirected else outward + inward
-    i, j = sorted(divmod(int(crossing.argmax()), len(crossing)))
+    # Round the ring, "after no group" is the same place as "after all groups".
+    row, column = divmod(int(crossing[1:, 1:].argmax()), len(last_positions))
+    i, j = sorted((row + 1, column + 1))
 
-    # The slot before a group's first position joins that group to the one before it.
-    slots_before = network.blocks.offsets[ring] + (first_positions - 1) % network.block_sizes[ring]
-    at_start = int(slots_before[i])
-    at_end = int(slots_before[j % len(slots_before)])
+    # The slot at a group's last position leads to the next group. The last one leads to the first.
+    slots_after = network.blocks.offsets[ring] + last_positions
+    at_start = int(slots_after[i - 1])
+    at_end = int(slots_after[j - 1])
     if not instance.bidirected:
         edges = [at_start, at_end]
     elif outward[i, j] >= inward[i, j]:
@@ -129,7 +131,7 @@ def _cumulative_leg_counts(legs: Legs, block: int) -> tuple[Ints, Ints]:
     A *place* is a position of the block where a leg ends. Each place is a group of its own, unless
     there are too many. Then neighbouring places share a group. Either way the groups follow one
     another round the ring, so consecutive groups form a stretch of it. The second array has the
-    first position of each group.
+    last position of each group.
     """
     members = legs.of_block[block]
     places, place_of_end = np.unique([legs.entry[members], legs.exit[members]], return_inverse=True)
@@ -140,5 +142,5 @@ def _cumulative_leg_counts(legs: Legs, block: int) -> tuple[Ints, Ints]:
     # Row 0 and column 0 stay empty. They stand for "the first 0 groups".
     counts = np.zeros((group_count + 1, group_count + 1), np.int64)
     np.add.at(counts, (entry_group + 1, exit_group + 1), 1)
-    first_places = (np.arange(group_count) * len(places) + group_count - 1) // group_count
-    return counts.cumsum(axis=0).cumsum(axis=1), places[first_places]
+    last_places = (np.arange(1, group_count + 1) * len(places) - 1) // group_count
+    return counts.cumsum(axis=0).cumsum(axis=1), places[last_places]
