@@ -1,5 +1,6 @@
 """The rows of two runs, paired by instance, problem, solver and repeat."""
 
+import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -10,6 +11,8 @@ from bench.core.tasks import CpuUsage
 from bench.judging.verdicts import judge
 from bench.store import reading
 from reports.rows import Row
+from reports.stats.options import options_of
+from solvers.core.contract import STOPPED_BY_THE_CLOCK
 from solvers.model import Problem
 
 # A solver that used more of its time limit than this may have stopped because of the limit.
@@ -27,9 +30,16 @@ class Sample(NamedTuple):
     is_own: bool = False
 
     @property
+    def counts_work(self) -> bool:
+        """Whether the solver stops after counted work, and so alike on any machine."""
+        return not self.is_own and "work" in options_of(self.row.solver)
+
+    @property
     def was_cut_off(self) -> bool:
         """Whether a faster machine might have made this result better."""
         row = self.row
+        if self.counts_work and row.objective is not None:
+            return STOPPED_BY_THE_CLOCK in json.loads(row.notes or "{}")
         if row.exact:
             return row.status != "optimal"
         if row.seconds is None:

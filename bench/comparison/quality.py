@@ -35,7 +35,12 @@ class Change:
         return _compared(self.pairs)
 
     def may_be_chance(self, pair: Pair) -> bool:
-        return self.is_seeded or pair.depends_on_the_clock
+        if pair.depends_on_the_clock:
+            return True
+        if pair.new.counts_work:
+            # Such a search is there to be repeated, which it is with the same seed.
+            return pair.old.row.seed != pair.new.row.seed
+        return self.is_seeded
 
 
 @dataclass(frozen=True)

@@ -67,10 +67,11 @@ def _line(change: Change) -> tuple[str, ...]:
     interval = "?"
     if not math.isnan(paired.quotient_low):
         interval = " to ".join(map(percent_change, (paired.quotient_low, paired.quotient_high)))
+    is_judged_together = change.is_seeded and all(map(change.may_be_chance, change.pairs))
     return (
         change.solver,
         change.problem,
-        "together, as it depends on the seed" if change.is_seeded else "row by row",
+        "together, as it depends on the seed" if is_judged_together else "row by row",
         *map(str, (paired.instances, paired.wins, paired.ties, paired.losses)),
         percent_change(paired.quotient),
         interval,

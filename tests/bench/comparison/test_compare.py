@@ -18,6 +18,7 @@ from bench.comparison.pairing import Pair, Pairing, Sample
 from bench.comparison.regressions import regressions
 from bench.core.fingerprint import PROJECT_ROOT
 from bench.core.tasks import USED_SEED, CpuUsage
+from solvers.core.contract import STOPPED_BY_THE_CLOCK
 from tests.support.processes import WITHOUT_FIGURES, environment
 from tests.support.results import row
 from tests.support.runs import WASTEFUL, suite_text
@@ -158,6 +159,22 @@ def test_one_worse_instance_counts_unless_the_seed_may_be_why(
 )
 def test_a_built_in_solver_is_judged_by_what_it_declares(solver, expected):
     assert kinds([sample(solver=solver)], [sample(solver=solver, objective=3)]) == expected
+
+
+@pytest.mark.parametrize(
+    ("solver", "exact"), [("exact[work=10]", True), ("local-search[work=10]", False)]
+)
+@pytest.mark.parametrize(
+    ("changes", "expected"),
+    [
+        ({}, ["worse ratio"]),
+        ({"notes": json.dumps({STOPPED_BY_THE_CLOCK: 1})}, []),
+        ({"seed": 1}, []),
+    ],
+)
+def test_a_search_of_counted_work_must_repeat_its_row(solver, exact, changes, expected):
+    search = {"solver": solver, "exact": exact, "seconds": 9}
+    assert kinds([sample(**search)], [sample(**search, objective=3, **changes)]) == expected
 
 
 def test_a_loss_in_one_direction_is_not_hidden_by_a_gain_in_the_other():
