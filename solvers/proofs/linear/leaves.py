@@ -8,6 +8,7 @@ multipliers of a leaf with no branch above it.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -50,7 +51,8 @@ class Multipliers:
         return Multipliers(self.bound, self.rows, self.branches + unused)
 
 
-class Appraisal(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Appraisal:
     """What some multipliers prove. All amounts are gains times `scale`.
 
     Attributes:
@@ -62,7 +64,7 @@ class Appraisal(NamedTuple):
     income: int
     scale: int
 
-    @property
+    @cached_property
     def total(self) -> int:
         return self.income + int(np.maximum(self.profits, 0).sum())
 
@@ -71,7 +73,7 @@ class Appraisal(NamedTuple):
         """The most that a solution gains. That is a whole number, so this is rounded down."""
         return self.total // self.scale
 
-    @property
+    @cached_property
     def losses(self) -> BigInts:
         """How far a solution stays below the total, at least, if it serves each call.
 
@@ -81,7 +83,7 @@ class Appraisal(NamedTuple):
 
     def can_reach(self, gain: int) -> Bools:
         """Mark the calls that a solution may serve if it gains at least `gain`."""
-        return np.array(self.total - self.losses >= gain * self.scale, bool)
+        return np.array(self.losses <= self.total - gain * self.scale, bool)
 
 
 def appraised(
