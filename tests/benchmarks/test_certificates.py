@@ -16,6 +16,7 @@ from generators import generate, write_instance
 from reports.results import read_results
 from reports.tables.proofs import optima_of
 from solvers import Instance, solve
+from solvers.core.solving import argument_of, solve_reporting
 from solvers.model import Problem
 
 
@@ -79,3 +80,13 @@ def test_random_float_weights_are_certified(benchmark, target, cli, write):
 
     count = benchmark.pedantic(lambda: sum(map(is_certified, range(7700, 7740))))
     target("share of 40 certified", count / 40, least=1)
+
+
+def test_the_open_bound_of_100_000_calls_on_a_long_chain_is_certified(benchmark, target):
+    instance = generate("random", 77, shape="chain", rings=150, calls=100_000)
+    solution = solve_reporting(instance, "pc", "exact[work=8]", 600, 0, None)
+    assert solution.bound_source == "cut"
+    value = Fraction(solution.objective)
+    argument = argument_of(solution)
+    found = benchmark.pedantic(lambda: certify(instance, Problem.PC, value, 1, argument=argument))
+    target("certified bound over the solver's", float(found.bound / solution.bound), least=1)
