@@ -8,6 +8,7 @@ import numpy as np
 
 from solvers.model import Instance, Problem
 from solvers.model.arrays import Ints
+from solvers.model.call_names import call_name, call_number
 from solvers.model.weights import number_text
 
 MOST_NAMED = 4  # links or calls in one list; a statement's data has them all
@@ -105,9 +106,11 @@ class Wording:
     def _numbered(self, index: int) -> str:
         call = self._instance.calls[index]
         details = self._pair(str(call.source), str(call.target))
+        if name := call_name(self._instance, index):
+            details = f"{_shown(name)}, {details}"
         if self._problem.weighted:
             details += f", weight {number_text(self._weights.total(np.array([index])))}"
-        return f"{index} ({details})"
+        return f"{call_number(self._instance, index)} ({details})"
 
     def _pair(self, start: str, end: str) -> str:
         separator = "→" if self._instance.bidirected else "–"

@@ -182,3 +182,8 @@ def test_undoing_needless_moves_keeps_a_recovery_valid_and_as_good(direction):
             assert set(after.hit) <= {*after.lost, *after.rerouted}
             undone += before.rerouted != after.rerouted
     assert undone > 0
+
+
+def test_an_explanation_keeps_names_and_numbers(cli, write):
+    write("plan.csv", PLAN.replace("Basel > Bern,0,served", ",,rejected"))
+    assert "Call 4 (CH-BS-1, Chur–Basel, weight 2)" in cli(*SOLVE, "owr", *CUT, "--explain").out
