@@ -7,8 +7,8 @@ PIP_INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check 
 SOLVER_LIBRARIES := numba scipy networkx psutil
 OTHER_SOLVERS := solvers.heuristics.ring_tiling, solvers.exact.dynamic.dp
 FOR_TESTS := bench.hunt.hunting, bench.running, reports.figures.kinds, networkx, pulp, \
-	solvers.exact.portfolio, solvers.exact.bounds.large_cliques, \
-	solvers.exact.prices.conflict_graph, solvers.heuristics.refitting
+	solvers.exact.portfolio, solvers.proofs.finders.compatible_pairs, \
+	solvers.exact.guide, solvers.heuristics.refitting
 
 .PHONY: run test lint benchmark nightly
 

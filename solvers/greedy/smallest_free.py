@@ -12,9 +12,9 @@ import math
 import time
 
 import numpy as np
-import psutil
 
 from solvers.core.contract import REJECTED, TooLargeError
+from solvers.core.memory import free_bytes
 from solvers.model.arrays import Ints
 from solvers.model.compiled import Changed, helper, kernel
 from solvers.model.routing import Routing
@@ -61,7 +61,7 @@ def smallest_free_colors(
 def refuse_unless_it_fits(count: int, words: int, things: str = "edges") -> None:
     """Raise TooLargeError unless memory can hold `words` words of colours for `count` things."""
     needed_bytes = count * words * WORD // 8
-    if needed_bytes > _ALWAYS_FITS and needed_bytes > psutil.virtual_memory().available:
+    if needed_bytes > _ALWAYS_FITS and needed_bytes > free_bytes():
         raise TooLargeError(
             f"room for {words * WORD:,} colours on {count:,} {things} takes "
             f"{needed_bytes / 2**30:.1f} GB, more than is free; use fewer calls or a larger machine"

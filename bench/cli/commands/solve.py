@@ -31,7 +31,7 @@ from generators.formats.text import replacing, require_writable
 from reports.escaping import cell_text
 from solvers.core.contract import TooLargeError
 from solvers.core.registry import MODULES
-from solvers.core.solving import DEFAULT_TIME_LIMIT
+from solvers.core.solving import DEFAULT_TIME_LIMIT, argument_of
 from solvers.model import InputError, Instance, Problem, Solution
 from solvers.model.caveats import all_caveats_line
 from solvers.model.errors import located
@@ -204,7 +204,7 @@ def _write_certificate(instance: Instance, solution: Solution, seconds: float, f
     problem = Problem(solution.problem)
     value = Fraction(solution.objective or 0)
     # This too runs in a child, so that Ctrl-C can stop it. It sends nothing on the way.
-    work = partial(certify, instance, problem, value, seconds)
+    work = partial(certify, instance, problem, value, seconds, argument=argument_of(solution))
     with showing_time("certifying"):
         certified = forked(lambda send: work(), lambda step: None)
     if certified is None:
