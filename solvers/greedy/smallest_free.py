@@ -8,11 +8,9 @@ arrays hold:
     first_open[e]             the first word of edge e that has a free colour
 """
 
-import math
-import time
-
 import numpy as np
 
+from solvers.core.budget import Budget
 from solvers.core.contract import REJECTED, TooLargeError
 from solvers.core.memory import free_bytes
 from solvers.model.arrays import Ints
@@ -26,12 +24,12 @@ _WORK_AT_ONCE = 50_000_000  # edges times words, between two looks at the clock
 
 
 def smallest_free_colors(
-    routing: Routing, order: Ints, palette: int | None = None, deadline: float = math.inf
+    routing: Routing, order: Ints, palette: int | None = None, budget: Budget | None = None
 ) -> Ints:
     """Colour the calls of `order`, and reject any that finds the first `palette` colours taken.
 
     The calls outside `order` are rejected too, and so are those whose turn comes after the
-    deadline. The time is O(total path length · colours / 64).
+    budget's deadline. The time is O(total path length · colours / 64).
     """
     # With the paths gathered in order, the kernel reads them in sequence and misses the cache less.
     edges = routing.edges.take(order)
@@ -50,7 +48,7 @@ def smallest_free_colors(
         for first in range(0, len(order), at_once):
             offsets = edges.offsets[first : first + at_once + 1]
             had_room = _color(offsets, edges.values, taken, first_open, found[first:], color_limit)
-            if not had_room or time.monotonic() > deadline:
+            if not had_room or (budget is not None and budget.seconds_left < 0):
                 break
         if had_room:
             colors[order] = found

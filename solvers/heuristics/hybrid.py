@@ -93,7 +93,7 @@ def _colorings(request: Request, routing: Routing) -> Iterator[Answer]:
     # Iterated greedy keeps the routes, so it starts from a colouring of those with the least load.
     start = request.best(*starts)
     search = IteratedGreedy(request, has_few_rounds=True)
-    iterated = search.run(start, routing.load, _GREEDY_ROUNDS, math.inf)
+    iterated = search.run(start, routing.load, _GREEDY_ROUNDS)
     starts = [start, _searched(iterated, start)]
     yield starts[-1]
 

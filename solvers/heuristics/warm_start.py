@@ -105,7 +105,7 @@ def colored_in_order(
     routing: Routing, order: Ints, budget: Budget, palette: int | None = None
 ) -> Ints:
     """Do what `smallest_free_colors` does, until the budget's deadline, and count that work."""
-    colors = smallest_free_colors(routing, order, palette, budget.deadline)
+    colors = smallest_free_colors(routing, order, palette, budget)
     words = int(colors.max(initial=0)) // WORD
     edge_count = routing.edges.lengths[order].sum()
     budget.spend(costs.PASS + edge_count * (costs.GREEDY_EDGE + costs.COLOR_WORD * words))

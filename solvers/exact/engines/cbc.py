@@ -8,7 +8,6 @@ import re
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Sequence
 from functools import cache
 from importlib import import_module
@@ -16,14 +15,14 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from solvers.core.budget import Budget
 from solvers.exact.engines.overrun import GRACE_SECONDS, GRACE_SHARE, KilledError
 from solvers.exact.models.linear import (
-    MOST_SECONDS,
     Engine,
     LinearModel,
     Outcome,
     check_deadline,
-    handover_deadline,
+    handover_budget,
     whole_bound,
 )
 
@@ -58,7 +57,7 @@ def starts(program: str) -> bool:
 
 def minimise(model: LinearModel, seed: int) -> Outcome:
     """Write the model and its hint, run CBC on them, and check its answer in integers."""
-    problem, variables = _translate(model, handover_deadline(model))
+    problem, variables = _translate(model, handover_budget(model))
     with tempfile.TemporaryDirectory(prefix="ringbench-cbc-") as folder:
         model_file = Path(folder, "model.mps")
         answer_file = Path(folder, "answer.txt")
@@ -70,7 +69,7 @@ def minimise(model: LinearModel, seed: int) -> Outcome:
                 variable.setInitialValue(value)
             files.writesol(Path(folder, "start.txt"), problem, written, variable_names, row_names)
 
-        check_deadline(model.deadline)
+        check_deadline(model.budget)
         log = _run_cbc(folder, model) if start is None else _run_cbc_from_start(folder, model)
         if not answer_file.exists():
             return Outcome()
@@ -96,17 +95,17 @@ def logged_bound(log: str) -> int | None:
     return whole_bound(float(found[1]))
 
 
-def _translate(model: LinearModel, deadline: float) -> tuple[Any, list[Any]]:
+def _translate(model: LinearModel, budget: Budget) -> tuple[Any, list[Any]]:
     """Return the model as a PuLP problem, and PuLP's variable for each of the model's."""
     problem = pulp.LpProblem("ringbench", pulp.LpMinimize)
     variables = []
     for index, (lower, upper) in enumerate(zip(model.lower, model.upper, strict=True)):
-        check_deadline(deadline)
+        check_deadline(budget)
         variables.append(problem.add_variable(f"x{index}", lower, upper, pulp.LpInteger))
     costs = {variables[index]: cost for index, cost in model.costs.items()}
     problem.setObjective(pulp.LpAffineExpression(costs))
     for row in model.rows:
-        check_deadline(deadline)
+        check_deadline(budget)
         used = [variables[index] for index in row.variables.tolist()]
         terms = pulp.LpAffineExpression(zip(used, row.coefficients.tolist(), strict=True))
         sense = pulp.LpConstraintEQ if row.equal else pulp.LpConstraintLE
@@ -129,7 +128,7 @@ def _run_cbc_from_start(folder: str, model: LinearModel) -> str:
 
 def _run_cbc(folder: str, model: LinearModel, options: Sequence[str] = ()) -> str:
     """Run CBC on the folder's model, and return its log. Raise KilledError if it overruns."""
-    seconds = min(max(model.deadline - time.monotonic(), 0), MOST_SECONDS)
+    seconds = model.budget.library_seconds()
     # CBC takes one thread unless it is asked for more.
     command = [CBC_PATH, "model.mps", *options]
     command += ["-sec", f"{model.search_seconds():.3f}", "-timeMode", "elapsed"]

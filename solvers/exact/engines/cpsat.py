@@ -1,7 +1,6 @@
 """Exact solving with OR-Tools' CP-SAT, on one core."""
 
 import math
-import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -17,7 +16,7 @@ from solvers.exact.models.linear import (
     LinearModel,
     Outcome,
     check_deadline,
-    handover_deadline,
+    handover_budget,
 )
 from solvers.exact.models.plain import PlainFormulation
 from solvers.model.arrays import ints
@@ -74,18 +73,17 @@ def metered(budget: Budget, terms: int, most_work: float = math.inf) -> Iterator
     try:
         yield work
     finally:
-        # Its earliest exit for lack of time is after a third of it; see `handover_deadline`.
+        # Its earliest exit for lack of time is after a third of it; see `handover_budget`.
         if seconds_before < loading or budget.seconds_left < 2 / 3 * seconds_before:
             budget.note_the_clock()
 
 
 def _minimise(model: LinearModel, seed: int, work: float, lean: bool) -> Outcome:
-    started = time.monotonic()
-    translated = _translate(model, handover_deadline(model))
-    now = time.monotonic()
+    used_before = model.budget.used
+    translated = _translate(model, handover_budget(model))
     # Loading and freeing a model cannot be interrupted, and take about as long as translating it.
-    translation_seconds = now - started
-    seconds = model.deadline - now - translation_seconds
+    translation_seconds = model.budget.used - used_before
+    seconds = model.budget.seconds_left - translation_seconds
     solver = configured_solver(seed, seconds, work, lean)
 
     listener = None
@@ -118,14 +116,14 @@ class _Listener(cp_model.CpSolverSolutionCallback):
         self._report(Outcome(values))
 
 
-def _translate(model: LinearModel, deadline: float) -> cp_model.CpModel:
+def _translate(model: LinearModel, budget: Budget) -> cp_model.CpModel:
     translated = cp_model.CpModel()
     proto = translated.proto
     for domain in zip(model.lower, model.upper, strict=True):
-        check_deadline(deadline)
+        check_deadline(budget)
         proto.variables.add().domain.extend(domain)
     for row in model.rows:
-        check_deadline(deadline)
+        check_deadline(budget)
         linear = proto.constraints.add().linear
         linear.vars.extend(row.variables.tolist())
         linear.coeffs.extend(row.coefficients.tolist())

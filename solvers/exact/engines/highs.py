@@ -37,7 +37,7 @@ def minimise(model: LinearModel, seed: int) -> Outcome:
             start_file.write_text(_solution_text(start, model.cost(start)), "ascii")
             options["read_solution_file"] = str(start_file)
 
-        check_deadline(model.deadline)
+        check_deadline(model.budget)
         options["time_limit"] = model.search_seconds()
         bounds = Bounds(model.lower, model.upper)
         with warnings.catch_warnings():

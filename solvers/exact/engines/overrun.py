@@ -7,10 +7,10 @@ sends what it finds on the way.
 
 import math
 import os
-import time
 from collections.abc import Callable
 from typing import Any
 
+from solvers.core.budget import Budget
 from solvers.core.child import Send, run_in_child
 from solvers.core.memory import MemoryMeter, spare_bytes
 
@@ -43,13 +43,12 @@ def run_limited(
 
 class _Limits:
     def __init__(self, deadline: float, most_bytes: float) -> None:
-        now = time.monotonic()
-        seconds = max(deadline - now, 0)
-        self._kill_time = now + (1 + GRACE_SHARE) * seconds + GRACE_SECONDS
+        seconds = max(Budget(deadline).seconds_left, 0)
+        self._until_kill = Budget.of((1 + GRACE_SHARE) * seconds + GRACE_SECONDS)
         self._most_bytes = most_bytes
         self._meter = MemoryMeter()
         self._used_at_start: int | None = None
-        self._next_look = now + _SECONDS_BETWEEN_LOOKS
+        self._until_look = Budget.of(_SECONDS_BETWEEN_LOOKS)
 
     def watch(self) -> float:
         """Raise KilledError at a limit, or else return the seconds until the next look."""
@@ -58,12 +57,11 @@ class _Limits:
             has_own_limit = self._most_bytes < math.inf
             self._used_at_start = self._meter.used_bytes(os.getpid()) if has_own_limit else 0
 
-        now = time.monotonic()
-        if now >= self._kill_time:
+        if self._until_kill.is_spent:
             raise KilledError
-        if now >= self._next_look:
+        if self._until_look.is_spent:
             used = self._meter.used_bytes(os.getpid())
             if spare_bytes(used) < 0 or used - self._used_at_start > self._most_bytes:
                 raise KilledError
-            self._next_look = now + _SECONDS_BETWEEN_LOOKS
-        return min(self._next_look, self._kill_time) - now
+            self._until_look = Budget.of(_SECONDS_BETWEEN_LOOKS)
+        return max(min(self._until_look.left, self._until_kill.left), 0)

@@ -5,19 +5,20 @@ from typing import Any
 
 from ortools.linear_solver import linear_solver_pb2, pywraplp
 
+from solvers.core.budget import Budget
 from solvers.core.silence import silenced_output
 from solvers.exact.models.linear import (
     Engine,
     LinearModel,
     Outcome,
     check_deadline,
-    handover_deadline,
+    handover_budget,
 )
 
 
 def minimise(model: LinearModel, seed: int) -> Outcome:
     """Solve the model with SCIP on one core, starting from the model's hint."""
-    request = _translate(model, handover_deadline(model))
+    request = _translate(model, handover_budget(model))
     request.solver_type = request.SCIP_MIXED_INTEGER_PROGRAMMING
     request.solver_time_limit_seconds = model.search_seconds()
     parameters = [
@@ -37,11 +38,11 @@ def minimise(model: LinearModel, seed: int) -> Outcome:
     return model.checked(response.variable_value, response.best_objective_bound, is_optimal)
 
 
-def _translate(model: LinearModel, deadline: float) -> Any:
+def _translate(model: LinearModel, budget: Budget) -> Any:
     """Return the model as a request to OR-Tools."""
     request = linear_solver_pb2.MPModelRequest()
     for index, (lower, upper) in enumerate(zip(model.lower, model.upper, strict=True)):
-        check_deadline(deadline)
+        check_deadline(budget)
         request.model.variable.add(
             objective_coefficient=model.costs.get(index, 0),
             lower_bound=lower,
@@ -49,7 +50,7 @@ def _translate(model: LinearModel, deadline: float) -> Any:
             is_integer=True,
         )
     for row in model.rows:
-        check_deadline(deadline)
+        check_deadline(budget)
         request.model.constraint.add(
             lower_bound=row.limit if row.equal else -math.inf,
             upper_bound=row.limit,

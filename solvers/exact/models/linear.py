@@ -1,7 +1,6 @@
 """An integer linear model that belongs to no engine, and what an engine makes of one."""
 
 import math
-import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -11,10 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
+from solvers.core.budget import Budget
 from solvers.core.memory import spare_bytes
 from solvers.model.arrays import Ints, ints, offsets_of
 
-MOST_SECONDS = 1e6  # stands in for "no deadline" where a time limit must be finite
 _MOST_TERMS = 30_000_000  # past this, CBC and CP-SAT need gigabytes and prove nothing
 _FEW_TERMS = 100_000  # so many always fit, and take no time worth planning for
 # Both are low estimates of what it takes to load a model, so that none is refused needlessly.
@@ -31,9 +30,9 @@ class OutOfBudgetError(Exception):
     """A model cannot be built and loaded before the deadline, or is too large."""
 
 
-def check_deadline(deadline: float) -> None:
-    """Raise OutOfBudgetError if the deadline has passed."""
-    if time.monotonic() > deadline:
+def check_deadline(budget: Budget) -> None:
+    """Raise OutOfBudgetError if the budget's deadline has passed."""
+    if budget.seconds_left < 0:
         raise OutOfBudgetError
 
 
@@ -72,6 +71,11 @@ class LinearModel:
     hint: dict[int, int] = field(default_factory=dict)
     terms: int = 0
     report: Callable[["Outcome"], None] | None = None
+
+    @cached_property
+    def budget(self) -> Budget:
+        """The time until the deadline. An engine's work is counted by its caller."""
+        return Budget(self.deadline)
 
     def variables(self, count: int, lower: int = 0, upper: int = 1) -> Ints:
         """Add `count` variables, and return their numbers."""
@@ -151,12 +155,11 @@ class LinearModel:
 
     def expect(self, terms: int) -> None:
         """Raise OutOfBudgetError if no engine could load the model with so many more terms."""
-        check_deadline(self.deadline)
+        check_deadline(self.budget)
         total = self.terms + terms
         if total <= _FEW_TERMS:
             return
-        seconds_left = self.deadline - time.monotonic()
-        if total > self._most_terms or total * _LEAST_SECONDS_PER_TERM > seconds_left:
+        if total > self._most_terms or not self.budget.allows(total * _LEAST_SECONDS_PER_TERM):
             raise OutOfBudgetError
 
     @cached_property
@@ -171,8 +174,7 @@ class LinearModel:
 
     def search_seconds(self) -> float:
         """Return the time limit for an engine that starts now, and gives its answer at its end."""
-        seconds_left = self.deadline - time.monotonic()
-        return _SEARCH_SHARE * min(max(seconds_left, 0.01), MOST_SECONDS)
+        return _SEARCH_SHARE * max(self.budget.library_seconds(), 0.01)
 
 
 @dataclass(frozen=True)
@@ -203,10 +205,9 @@ class Engine:
     most_bytes: float = math.inf
 
 
-def handover_deadline(model: LinearModel) -> float:
-    """Return the time at which to give up translating a model for an engine.
+def handover_budget(model: LinearModel) -> Budget:
+    """Return the time after which to give up translating a model for an engine.
 
     Writing, loading and presolving it take longer than that again, so no search would follow.
     """
-    now = time.monotonic()
-    return now + (model.deadline - now) / 3
+    return model.budget.share(1 / 3)
