@@ -95,7 +95,7 @@ def explain(
         InputError: The two solutions are of different problems, the instance lacks something that
             the problem needs, or the time limit is not positive.
 
-    >>> from solvers import Call, Network
+    >>> from solvers import Call, Network, solve
     >>> ring = Network([("Nord", "Ost"), ("Ost", "Süd"), ("Süd", "West"), ("West", "Nord")])
     >>> instance = Instance(ring, [Call("Ost", "West")] * 13)
     >>> print(explain(instance, solve(instance, "pc")))  # doctest: +ELLIPSIS

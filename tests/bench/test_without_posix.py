@@ -142,8 +142,14 @@ def test_every_command_works(write, tmp_path):
         "report out",
         "compare out out",
     )
-    row = f"out {rows_of(tmp_path / 'out')[0]['instance']} pcwpp greedy-coloring"
-    run_all(f"replay {row}", f"referee {row} -o referee")
+    name = rows_of(tmp_path / "out")[0]["instance"]
+    row = f"out {name} pcwpp greedy-coloring"
+    run_all(
+        f"replay {row}",
+        f"referee {row} -o referee",
+        "export ring.json --problem pc -o ring.mps",
+        f"add out {name} pcwpp --certificate out/certificates/{name}.pcwpp.certificate",
+    )
     assert used == set(re.findall(r"^    (\w+) ", parser().format_help(), re.MULTILINE))
     assert leftovers(tmp_path) == []
 

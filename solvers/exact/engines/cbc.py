@@ -50,9 +50,12 @@ def starts(program: str) -> bool:
     """Tell whether this CBC runs here. On an ARM Mac, PuLP names a file that is built for Intel."""
     silent: dict[str, Any] = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
     try:
-        return subprocess.run([program, "-quit"], check=False, **silent).returncode == 0
+        finished = subprocess.run([program, "-quit"], check=False, timeout=1, **silent)
+    except subprocess.TimeoutExpired:
+        return True  # It has started, and solving holds it to a limit of its own.
     except OSError:
         return False
+    return finished.returncode == 0
 
 
 def minimise(model: LinearModel, seed: int) -> Outcome:
