@@ -15,6 +15,8 @@ from solvers.model import InputError
 ORIGIN = "ringbench"
 
 _ROW_KEY = ["instance", "problem", "solver", "repeat"]
+# A frame that was saved under an earlier release lacks the columns that came after this one.
+_PLOTTED = list(COLUMNS)[: list(COLUMNS).index("cpu_seconds") + 1]
 # These columns suffice to compare solvers, so results.csv does, as pandas reads it.
 _COMPARED = [
     *_ROW_KEY, "population", "direction", "rings", "status", "exact", "verdict", "objective",
@@ -77,7 +79,7 @@ def rows_of(frame: object, columns: Iterable[str] = _COMPARED) -> pd.DataFrame:
 
 def results_of(frame: pd.DataFrame) -> pd.DataFrame:
     """Check a user's frame, and return its rows in the form that a run's own figures take."""
-    rows = rows_of(frame, [*COLUMNS, IDLE])
+    rows = rows_of(frame, [*_PLOTTED, IDLE])
     given = set()
     for parameters in rows.parameters.unique():
         given.update(json.loads(parameters or "{}"))

@@ -66,6 +66,11 @@ def test_a_filtered_frame_is_described_as_it_is_now(frame):
     assert heights_of(corner) == heights_of(plotted(frame[frame.calls == 8]))
 
 
+def test_a_frame_that_was_saved_before_the_latest_columns_still_plots(frame):
+    older = frame.drop(columns=["late_seconds", "added"])
+    assert heights_of(plotted(older)) == heights_of(plotted(frame))
+
+
 def test_joined_runs_count_no_row_twice(frame):
     with pytest.raises(InputError, match="two rows of first-fit"):
         plotted(pd.concat([frame, frame]))
