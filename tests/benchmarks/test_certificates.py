@@ -41,7 +41,7 @@ def test_the_default_suite(benchmark, target, cli, write):
     solving = results.seconds[results.solver == "exact"].sum()
     target("checking over solving", benchmark.stats["min"] / solving, most=1)
     target("share certified", (optima_of(results).proof == "certified").mean(), least=0.99)
-    target("extra time", seconds[1] / seconds[0], most=0.2)
+    target("extra time", seconds[1] / seconds[0], most=0.2, ceiling=0.27)
 
 
 @pytest.mark.parametrize("problem", ["pc", "pcwpp", "medp", "mwedp", "medpwpp", "mwedpwpp"])

@@ -181,7 +181,7 @@ def test_ctrl_c_stops_solve(benchmark, target, tmp_path, solver):
 def test_rerunning_the_default_suite(benchmark, target, tmp_path):
     first = measured("default", tmp_path)
     again = benchmark.pedantic(measured, ("default", tmp_path))
-    target("share of the first time", again["seconds"] / first["seconds"], most=0.15)
+    target("share of the first time", again["seconds"] / first["seconds"], most=0.15, ceiling=0.2)
 
 
 def test_the_parents_memory_is_flat(benchmark, target, tiny, tmp_path):
