@@ -50,7 +50,9 @@ def starts(program: str) -> bool:
     """Tell whether this CBC runs here. On an ARM Mac, PuLP names a file that is built for Intel."""
     silent: dict[str, Any] = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.DEVNULL)
     try:
-        finished = subprocess.run([program, "-quit"], check=False, timeout=1, **silent)
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+            command = [program, "-quit"]
+            finished = subprocess.run(command, cwd=folder, check=False, timeout=1, **silent)
     except subprocess.TimeoutExpired:
         return True  # It has started, and solving holds it to a limit of its own.
     except OSError:
