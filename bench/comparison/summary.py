@@ -34,10 +34,10 @@ def changed_limits(pairing: Pairing) -> list[str]:
     """Return a sentence for each limit that differs, since that may explain any change."""
     rows: Counter[str] = Counter()
     for old, new in pairing.pairs:
-        if old.row.time_limit != new.row.time_limit:
-            rows[
-                f"The time limit went from {old.row.time_limit:g} s to {new.row.time_limit:g} s"
-            ] += 1
+        old_time = old.row.time_limit
+        new_time = new.row.time_limit
+        if old_time != new_time:
+            rows[f"The time limit went from {old_time:g} s to {new_time:g} s"] += 1
         if old.memory_limit != new.memory_limit:
             rows[f"The memory limit went from {old.memory_limit} MB to {new.memory_limit} MB"] += 1
     sentences = [f"{change} in {counted(count, 'row')}." for change, count in rows.items()]

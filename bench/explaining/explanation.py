@@ -163,7 +163,7 @@ def _verified(instance: Instance, solution: Solution) -> Assignment:
 
 def _short_reason(request: Request, best: Assignment, words: Wording) -> Reason:
     reason = short_reason(request, best, words)
-    if _beats(request.problem, best.value, reason.bound):
+    if request.problem.prefers(best.value, reason.bound):
         raise AssertionError(f"a verified solution refutes this: {reason.statement.text}")
     return reason
 
@@ -209,11 +209,7 @@ def _better_of(plan: Assignment, other: Assignment) -> Assignment:
     """Return the better one. Of two with the same value, one that is called optimal says more."""
     if other.value == plan.value:
         return other if other.solution.status == OPTIMAL else plan
-    return other if _beats(plan.problem, other.value, plan.value) else plan
-
-
-def _beats(problem: Problem, a: Fraction, b: Fraction) -> bool:
-    return a > b if problem.maximises else a < b
+    return other if plan.problem.prefers(other.value, plan.value) else plan
 
 
 def _statements(
