@@ -5,7 +5,8 @@ unexport PYTHONDONTWRITEBYTECODE
 PIP_INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile -c constraints.txt
 # All that the solver hybrid imports. It has most of the compiled code.
 SOLVER_LIBRARIES := numba scipy networkx psutil
-OTHER_SOLVERS := solvers.heuristics.ring_tiling, solvers.exact.dynamic.dp
+OTHER_SOLVERS := solvers.heuristics.ring_tiling, solvers.heuristics.edge_coloring, \
+	solvers.exact.dynamic.dp
 FOR_TESTS := bench.hunt.hunting, bench.running, reports.figures.kinds, networkx, pulp, \
 	solvers.exact.portfolio, solvers.proofs.finders.compatible_pairs, \
 	solvers.exact.guide, solvers.heuristics.refitting

@@ -11,6 +11,7 @@ from solvers.model.arrays import ints
 from solvers.proofs.arguments import Clique, Cut, Load
 from solvers.proofs.finders.cuts import calls_across
 from solvers.proofs.finders.odd_cycles import OddCycle
+from solvers.proofs.finders.odd_sets import OddSet
 from solvers.proofs.steps import Group
 
 _LARGEST_LOCATED_CLIQUE = 400
@@ -81,6 +82,19 @@ def of_odd_cycle(
     text = f"{needed}: {shape}, so a colour has at most {cycle.per_color} of them."
     facts = {"bound": colors, "parts": [part.tolist() for part in cycle.parts]}
     return Statement("odd cycle", text, facts)
+
+
+def of_odd_set(odd_set: OddSet, request: Request, best: Assignment, words: Wording) -> Statement:
+    colors = int(odd_set.value)
+    edges = odd_set.edges.tolist()
+    text = (
+        f"{_needed(request, colors)}: {len(odd_set.calls)} calls must each use two of "
+        f"{len(edges)} links ({words.links(edges)}), so a colour has at most "
+        f"{odd_set.per_color} of them."
+    )
+    links = [words.ends(edge) for edge in edges]
+    facts = {"bound": colors, "links": links, "calls": odd_set.calls.tolist()}
+    return Statement("odd set", text, facts)
 
 
 def _meeting_places(best: Assignment, clique: list[int]) -> list[int]:

@@ -16,6 +16,7 @@ from solvers.model.arrays import Ints
 from solvers.proofs.arguments import AllCalls, Argument, Clique, Cut, Load, Prices
 from solvers.proofs.finder import Purpose, Turn
 from solvers.proofs.finders.odd_cycles import OddCycle
+from solvers.proofs.finders.odd_sets import OddSet
 from solvers.proofs.registry import finders_for, improvements
 from solvers.proofs.steps import Group
 
@@ -24,6 +25,7 @@ SENTENCES: dict[type, Callable[[Any, Request, Assignment, Wording], Statement]] 
     Cut: lower_bounds.of_cut,
     Clique: lower_bounds.of_clique,
     OddCycle: lower_bounds.of_odd_cycle,
+    OddSet: lower_bounds.of_odd_set,
     AllCalls: upper_bounds.of_all_calls,
     Prices: upper_bounds.of_prices,
 }

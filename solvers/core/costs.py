@@ -18,8 +18,8 @@ RING_TERM = 1300 * _NANO  # a link times an arc, in the program that routes one 
 BALANCED_ARC = 150 * _NANO  # in one round
 GREEDY_EDGE = 50 * _NANO  # of a path, before a greedy method can first be stopped
 COLOR_WORD = 2 * _NANO  # 64 colours on one edge of a path
-REFITTED_USE = 40 * _NANO  # in a first-fit that reroutes
-REFITTED_WORD = 0.2 * _NANO  # 64 colours on that use
+REFITTED_HOP = 40 * _NANO  # in a first-fit that reroutes
+REFITTED_WORD = 0.2 * _NANO  # 64 colours on that hop
 RECOLORED_LEG = 330 * _NANO  # in one round of iterated greedy
 
 # Local searches
@@ -28,6 +28,10 @@ SPACE_USE = 60 * _NANO
 TABLE_CELL = 10 * _NANO  # one colour on one bottleneck, when a search is set up
 TABU_MOVE = 700 * _NANO
 TRIED_USE = 4 * _NANO  # of a call in one colour, in the tabu search
+GROUPED_USE = 100 * _NANO  # when the calls on each bottleneck are listed
+PATH_MOVE = 150 * _NANO  # of the tabu search on fixed paths
+TRIED_WORD = 1 * _NANO  # 64 calls on one bottleneck, or one colour, in that move
+TRIED_NEIGHBOR = 2.5 * _NANO  # in that move
 ANNEALED_USE = 35 * _NANO  # in one sweep
 TILING_STEP = 20 * _NANO
 
@@ -38,6 +42,8 @@ CALL_PAIR = 1 * _NANO  # in a matrix of conflicts, or in a matching
 MATCHED_PAIR = 0.05 * _NANO  # of a left and a right call, in one layer of a large matching
 NEIGHBOR = 2 * _NANO  # that is looked at while a clique grows
 CLIQUE_CALL = 1000 * _NANO  # that one step of the search for cliques goes through
+FLOW_CALL = 600_000 * _NANO  # of a greatest flow
+FLOW_TERM = 100 * _NANO
 CUT_CELL = 30 * _NANO  # a pair of places on a ring
 
 # Linear programs

@@ -2,10 +2,12 @@
 
 from dataclasses import replace
 from fractions import Fraction
+from functools import cached_property
 
 from solvers.core import costs
 from solvers.core.contract import Answer, Request
 from solvers.exact.engines.cpsat import prove_by_cpsat
+from solvers.heuristics.edge_coloring import edge_colored
 from solvers.heuristics.iterated_greedy import IteratedGreedy
 from solvers.heuristics.ring_tiling import tile_ring
 from solvers.heuristics.search_space import SearchSpace
@@ -19,6 +21,8 @@ CALLS_FOR_REROUTING = 5000
 _MODEL_SIZE_PER_EFFORT = 1500
 _TILING_STEPS_PER_EFFORT = 5_000_000
 _SEARCH_SHARE = 0.4  # the most that one turn of a search takes of what is left
+_GREEDY_SHARE = 0.1  # once the tabu search has begun
+_CALLS_PER_PATIENCE = 2000
 
 
 def fewest_colors(request: Request, start: Answer) -> Answer:
@@ -28,16 +32,18 @@ def fewest_colors(request: Request, start: Answer) -> Answer:
     """
     gap = _Gap(request, start)
     gap.try_tiling(effort=1)
-    gap.try_greedy(rounds=30)
+    gap.try_greedy(rounds=18)
     gap.raise_bound(effort=0, quickly=True)
+    gap.try_edge_coloring()
     gap.try_tabu_search(patience=3)
 
     effort = 1
     while gap.can_go_on:
         request.budget.spend(costs.PASS)
         gap.raise_bound(effort, quickly=True)
+        gap.try_edge_coloring()
         gap.try_tiling(8 * effort)
-        gap.try_greedy(rounds=30 * effort)
+        gap.try_greedy(rounds=6 * effort)
         gap.try_tabu_search(patience=10 * effort)
         gap.raise_bound(effort, quickly=False)
         gap.try_cpsat(effort)
@@ -54,7 +60,6 @@ class _Gap:
 
     def __init__(self, request: Request, start: Answer) -> None:
         self._request = request
-        self._space = SearchSpace.within_budget(request)
         self._first_routing = start.routing
         self._best = start
         self._color_count = int(request.objective(start))
@@ -63,12 +68,17 @@ class _Gap:
         self._finders = finders_for(request, Purpose.SOLVING)
 
         refitting = None
-        if self._space is not None and request.call_count >= CALLS_FOR_REROUTING:
+        setting_up = costs.SCANNED_LEG * len(request.instance.legs)
+        if request.call_count >= CALLS_FOR_REROUTING and request.budget.allows(setting_up, 0.5):
             # Its kernel takes seconds to compile, which small instances should not wait for.
             from solvers.heuristics.refitting import Refitting
 
-            refitting = Refitting(self._space)
+            refitting = Refitting(request)
         self._greedy = IteratedGreedy(request, refitting)
+
+    @cached_property
+    def _space(self) -> SearchSpace | None:
+        return SearchSpace.within_budget(self._request)
 
     @property
     def bound(self) -> int:
@@ -100,20 +110,29 @@ class _Gap:
                 self._bound = argument.bound
                 self._request.report(self.answer)
 
+    def try_edge_coloring(self) -> None:
+        if not self.is_over and self._space is not None:
+            self._keep_if_better(edge_colored(self._space, self._best, self.bound))
+
     def try_tabu_search(self, patience: int) -> None:
         if self.is_over or self._space is None:
             return
-        if self._search is None:
+        search = self._search
+        if search is None or search.color_count > self._color_count:
             if not ColorSearch.fits(self._space, self._best):
+                self._search = None
                 return
-            self._search = ColorSearch(self._space, self._best)
-        self._search.run(self.bound, patience, _SEARCH_SHARE)
-        self._best = self._search.best
-        self._color_count = self._search.color_count
+            pressure = None if search is None else search.pressure
+            search = self._search = ColorSearch(self._space, self._best, pressure)
+        # The calls' weights take some tries each to settle, and little is gained before that.
+        patience *= 1 + self._request.call_count // _CALLS_PER_PATIENCE
+        search.run(self.bound, patience, _SEARCH_SHARE)
+        self._keep_if_better(search.best)
 
     def try_greedy(self, rounds: int) -> None:
         if not self.is_over:
-            self._keep_if_better(self._greedy.run(self._best, self.bound, rounds, _SEARCH_SHARE))
+            share = _SEARCH_SHARE if self._search is None else _GREEDY_SHARE
+            self._keep_if_better(self._greedy.run(self._best, self.bound, rounds, share))
 
     def try_tiling(self, effort: int) -> None:
         """On a single ring, look for a colouring of the first routes that meets the bound."""
@@ -141,4 +160,3 @@ class _Gap:
             self._request.report(answer)
             self._best = answer
             self._color_count = color_count
-            self._search = None  # the next one starts from this colouring

@@ -5,7 +5,6 @@ import numpy as np
 from solvers.core.contract import Answer
 from solvers.core.subset import Subset
 from solvers.heuristics.refitting import Refitting
-from solvers.heuristics.search_space import SearchSpace
 from solvers.model.arrays import Bools
 from solvers.proofs.finders.edge_prices import EdgePriceFinder
 from solvers.proofs.linear.linear_program import Floats
@@ -19,12 +18,11 @@ class Guide:
     def __init__(self, finder: EdgePriceFinder) -> None:
         assert finder.priced is not None
         assert finder.pricing is not None
-        legs = finder.request.instance.legs
         self._finder = finder
         self._request = finder.request
         self._priced = finder.priced
         self._pricing = finder.pricing
-        self._top_blocks = np.minimum.reduceat(legs.block, legs.offsets[:-1])
+        self._top_blocks = finder.request.instance.legs.top_blocks
 
     @property
     def shares(self) -> Floats:
@@ -45,18 +43,29 @@ class Guide:
         # With neighbours next to each other, a search finds most of its data in the cache.
         return Subset(self._request, calls[np.argsort(self._top_blocks[calls], kind="stable")])
 
-    def rounded(self, subset: Subset, space: SearchSpace) -> Answer:
+    def rounded(self, subset: Subset) -> Answer:
         """Return a selection among these calls that follows the fractional one."""
         request = self._request
         priced = self._priced
-        rank = np.full(request.call_count, len(priced.calls))
-        best_first = self._pricing.best_first(np.arange(len(priced.calls)))
-        rank[priced.calls[best_first]] = np.arange(len(priced.calls))
-        order = np.argsort(rank[subset.calls], kind="stable")
+        pricing = self._pricing
+        part = subset.request
+        wavelengths = min(request.instance.wavelengths, part.call_count)
+        if wavelengths == 1:
+            rank = np.full(request.call_count, len(priced.calls))
+            best_first = pricing.best_first(np.arange(len(priced.calls)))
+            rank[priced.calls[best_first]] = np.arange(len(priced.calls))
+            order = np.argsort(rank[subset.calls], kind="stable")
+        else:
+            # First-fit cannot colour all calls that keep the loads, so the heavy ones go first.
+            random = np.random.default_rng(request.seed)
+            is_left_out = self.shares[subset.calls] <= random.random(part.call_count)
+            weights = part.weights.units.astype(float)
+            order = np.lexsort((random.random(part.call_count), -weights, is_left_out))
 
         all_savings = np.zeros(len(request.instance.legs))
-        pricing = self._pricing
         all_savings[priced.legs] = pricing.model.backward_profits(pricing.turning_profits)
         savings = all_savings[subset.legs]
-        goes_backward = np.where(savings == 0, space.backward_saving > 0, savings > 0)
-        return Refitting(space).colored(order, space.open_sides(goes_backward), space.wavelengths)
+        sides = part.plain_routing.sides
+        if not request.problem.keeps_paths:
+            sides = part.instance.legs.sides_where_free(np.where(savings == 0, sides, savings > 0))
+        return Refitting(part).colored(order, sides, wavelengths)

@@ -13,16 +13,18 @@ import numpy as np
 from solvers.core import costs
 from solvers.core.contract import Answer, Request
 from solvers.core.subset import Subset
+from solvers.exact.choose_and_color import ChooseAndColor
 from solvers.exact.engines.cpsat import prove_by_cpsat
 from solvers.exact.models.compact import CompactFormulation
 from solvers.exact.open_calls import OpenCalls
-from solvers.heuristics.annealing import SelectionSearch, cooled_in_some_colors
+from solvers.heuristics.annealing import SelectionSearch
+from solvers.heuristics.color_groups import cooled_in_groups
 from solvers.heuristics.search_space import SearchSpace
-from solvers.heuristics.tabu_search import color_within
 from solvers.heuristics.warm_start import is_proven
 from solvers.proofs.finder import Purpose, Turn
 from solvers.proofs.finders.edge_prices import EdgePriceFinder
 from solvers.proofs.linear.branch_and_cut import search_for
+from solvers.proofs.linear.linear_program import Floats
 from solvers.proofs.registry import finders_for
 
 if TYPE_CHECKING:
@@ -33,6 +35,7 @@ _FEW_CALLS = 2000  # up to here, branch and cut goes first
 _MOST_HOPS_FOR_CUTS = 400_000  # links on both sides of all legs
 _BUILDING_SHARE = 0.1  # of the budget, that setting up branch and cut may take
 _SWEEPS_PER_EFFORT = 30
+_GROUP_SWEEPS_PER_EFFORT = 10
 _QUICK_EFFORT = 4  # of the quick coolings that follow a slow one
 _MOST_EFFORT = 2**20
 _LOSS_PER_EFFORT = 0.1  # a call is tried while it loses less than this share of its weight
@@ -57,13 +60,16 @@ def heaviest_selection(request: Request, start: Answer) -> Answer:
         gap.try_branch_and_cut(share=0.7 if gap.has_one_color else 0.3)
     if not gap.has_one_color:
         gap.try_annealing(effort=4)
-        gap.try_branch_and_cut(share=0.25, cuts_per_color=True)
+        gap.try_choices(4, share=0.15)
+        if gap.is_branch_and_cut_quick:
+            gap.try_branch_and_cut(share=0.25, cuts_per_color=True)
 
     effort = 2
     while not gap.is_over:
         request.budget.spend(costs.PASS)
         gap.try_finders(price_share, effort)
         gap.try_annealing(effort)
+        gap.try_choices(effort, share=0.2)
         gap.try_cpsat(effort, share=0.6 if gap.has_one_color else 0.4)
         effort = min(2 * effort, _MOST_EFFORT)
     return gap.best
@@ -78,13 +84,14 @@ class _Gap:
     def __init__(self, request: Request, start: Answer) -> None:
         self.best = start
         self.has_one_color = request.problem.recovers or request.instance.wavelengths == 1
+        self.is_branch_and_cut_quick = True
         self._request = request
         self._guide: Guide | None = None
+        self._choosing: ChooseAndColor | None = None
         self._price_bound: Fraction | None = None
         self._are_prices_new = False
         self._has_tried_cpsat = False
         self._coolings = 0
-        self._is_too_large = False  # for the annealing to take all calls and colours at once
         self._open = OpenCalls(request)
         self._finders = finders_for(request, Purpose.SOLVING)
 
@@ -126,33 +133,38 @@ class _Gap:
         guide = self._guide
         self._coolings += 1
         seed = request.seed + self._coolings
-        if self._is_too_large and not self._are_prices_new:
-            self._keep(cooled_in_some_colors(request, self.best, seed))
-            return
         if guide is None:
             subset = Subset(request, np.flatnonzero(self._open.mask | self.best.served))
         else:
             subset = guide.candidates(self.best, self._open.mask, _LOSS_PER_EFFORT * effort)
-        space = SearchSpace.within_budget(replace(subset.request, seed=seed))
-        if space is None:
-            self._is_too_large = not request.problem.recovers
-            self._are_prices_new = False
-            return
-        self._is_too_large = not space.has_room_for(space.wavelengths)
-
-        search = SelectionSearch(space, subset.part_of(self.best))
-        if guide is not None and self._are_prices_new and not request.problem.recovers:
-            search.absorb(guide.rounded(subset, space))
-        self._are_prices_new = False
-        # One slow cooling suits many colours. Quick ones suit a solution of many separate parts.
+        part = replace(subset.request, seed=seed)
+        space = SearchSpace.within_budget(part)
+        start = subset.part_of(self.best)
         shares = None if guide is None else guide.shares[subset.calls]
+        rounded = None
+        if guide is not None and self._are_prices_new and not request.problem.recovers:
+            rounded = guide.rounded(subset)
+        self._are_prices_new = False
+
+        if space is not None and space.has_room_for(space.wavelengths):
+            search = SelectionSearch(space, start)
+            if rounded is not None:
+                search.absorb(rounded)
+            self._cool(search, effort, shares)
+            self._keep(subset.as_whole(search.best))
+        elif not request.problem.recovers:
+            start = part.best(start, rounded or start)
+            found = cooled_in_groups(part, start, _GROUP_SWEEPS_PER_EFFORT * effort, shares)
+            self._keep(subset.as_whole(found))
+
+    def _cool(self, search: SelectionSearch, effort: int, shares: Floats | None) -> None:
+        # One slow cooling suits many colours. Quick ones suit a solution of many separate parts.
         goal = self.best.bound_value
         search.cool(_SWEEPS_PER_EFFORT * effort, goal, shares=shares)
         for _ in range(effort // _QUICK_EFFORT // 2):
-            if request.budget.is_spent:
+            if self._request.budget.is_spent:
                 break
             search.cool(_SWEEPS_PER_EFFORT * _QUICK_EFFORT, goal, shares=shares)
-        self._keep(subset.as_whole(search.best))
 
     def try_branch_and_cut(
         self, share: float, may_give_up: bool = False, cuts_per_color: bool = False
@@ -174,11 +186,23 @@ class _Gap:
         bound = self._open.bound_by(tree, self._value)
         self._open.use_search(search, subset.calls)
 
-        found = None if search.better is None else search.model.answer(search.better)
-        if found is not None and not self.has_one_color:
-            found = self._colored(request.with_budget(whole.budget.share(share)), found)
-        solution = self.best if found is None else subset.as_whole(found)
+        solution = self.best
+        if self.has_one_color and search.better is not None:
+            solution = subset.as_whole(search.model.answer(search.better))
         self._keep(replace(solution, bound=bound))
+        self.is_branch_and_cut_quick = not request.budget.is_spent
+        if not self.has_one_color and not self.is_over and self.is_branch_and_cut_quick:
+            self._choosing = ChooseAndColor(Subset(whole, subset.calls), search)
+            self.try_choices(1, share)
+
+    def try_choices(self, count: int, share: float) -> None:
+        """Try to colour so many choices of calls that keep the loads."""
+        choosing = self._choosing
+        budget = self._request.budget.share(share)
+        for _ in range(count):
+            if choosing is None or not choosing.is_promising or self.is_over or budget.is_spent:
+                return
+            self._keep(choosing.attempt(budget) or self.best)
 
     def try_cpsat(self, effort: int, share: float) -> None:
         """Give CP-SAT one turn. A second would only begin the same search again."""
@@ -207,13 +231,6 @@ class _Gap:
         else:
             found = prove_by_cpsat(request, start)
         self._keep(replace(subset.as_whole(found), bound=found.bound))
-
-    def _colored(self, request: Request, chosen: Answer) -> Answer | None:
-        """Colour as many as possible of the calls that branch and cut chose."""
-        space = SearchSpace.within_budget(request)
-        if space is None or not space.has_room_for(space.wavelengths):
-            return None
-        return color_within(space, chosen, space.wavelengths)
 
     @property
     def _value(self) -> Fraction:

@@ -1,7 +1,5 @@
 """Heavier selections and recoveries, by simulated annealing."""
 
-import math
-from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -10,8 +8,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from solvers.core import costs
-from solvers.core.contract import REJECTED, Answer, Request
-from solvers.core.subset import Subset
+from solvers.core.contract import REJECTED, Answer
 from solvers.greedy.smallest_free import WORD
 from solvers.heuristics.annealing_moves import anneal
 from solvers.heuristics.moves import FREE, UNPLACED
@@ -24,11 +21,9 @@ _LIGHT = 0.1  # the share of the served calls that are lighter than that
 _BIAS = 0.5
 _RESOLUTION = 2**36  # about what the heaviest call weighs in the kernel
 _LEAST_STAGES = 20
-_BRIEF_STAGES = 20
 _MOST_USES_AT_ONCE = 2_000_000  # of the calls that move between two looks at the budget
 _SWEEPS_PER_STEP = 100
 _LEAST_CALLS_TO_RECOMBINE = 300
-_CELLS_OF_SOME_COLORS = 5_000_000  # colours times edges
 
 
 class SelectionSearch:
@@ -131,39 +126,6 @@ class SelectionSearch:
             other = before if self.best.routing.sides is sides else self._answer(sides, colors)
             self.absorb(other)
 
-    def cool_briefly(self, sweeps: int) -> None:
-        """Cool once without a look at the budget, with `sweeps` moves for each call on average.
-
-        Each pass over the calls skips a random half of them. If all moved in a fixed order, those
-        of equal weight would evict each other in the same cycle again and again, and a short
-        search has no time to wait for a way out.
-        """
-        space = self._space
-        request = space.request
-        call_count = request.call_count
-        before = self.best
-        sides, colors, owners = self._state_of(before)
-        state = (owners, self._taken(owners), sides, colors, self._weights)
-        lists = (np.zeros_like(colors), np.zeros_like(sides))
-        hot, cold = self._temperatures()
-
-        best_units = request.weights.units[before.served].sum()
-        stage_count = min(2 * sweeps, _BRIEF_STAGES)
-        passes = math.ceil(2 * sweeps / stage_count)
-        temperatures = [*np.geomspace(hot, cold, stage_count - 1), 0.0]
-        for temperature in temperatures:
-            has_a_move = self._random.integers(2, size=(passes, call_count), dtype=bool)
-            calls = np.flatnonzero(has_a_move) % call_count
-            seed = int(self._random.integers(2**31))
-            arrays = (*space.layout, *state, np.zeros_like(colors), *lists)
-            anneal(*arrays, self._palette, calls, 1, seed, temperature)
-            units = request.weights.units @ (colors >= 0)
-            if units > best_units:
-                best_units = units
-                self.best = self._answer(sides.copy(), colors)
-        if call_count >= _LEAST_CALLS_TO_RECOMBINE:
-            self.absorb(self._answer(sides, colors) if self.best is before else before)
-
     def absorb(self, other: Answer) -> None:
         """Take from another solution each part in which it is heavier than `best`.
 
@@ -219,32 +181,3 @@ class SelectionSearch:
         for color, row in enumerate(owners.reshape(self._palette, -1)):
             taken[:, color // WORD] |= ints(row != FREE) << (color % WORD)
         return taken.ravel()
-
-
-def cooled_in_some_colors(request: Request, best: Answer, seed: int) -> Answer:
-    """Anneal a few of a selection's colours and some unserved calls, and keep the rest as it is.
-
-    This is for so many wavelengths that a table of them all would not fit into the memory.
-    """
-    random = np.random.default_rng(seed)
-    wavelengths = min(request.instance.wavelengths, request.call_count)
-    count = min(_CELLS_OF_SOME_COLORS // best.routing.edge_count + 1, wavelengths)
-    chosen_colors = np.sort(random.choice(wavelengths, count, replace=False))
-    inside = np.flatnonzero(np.isin(best.colors, chosen_colors))
-    unserved = random.permutation(np.flatnonzero(~best.served))[: len(inside) + count]
-    subset = Subset(replace(request, seed=seed), np.union1d(inside, unserved), count)
-    space = SearchSpace.within_budget(subset.request)
-    request.budget.spend(costs.PASS + costs.SCANNED_LEG * len(request.instance.legs))
-    if space is None:
-        return best
-
-    part = subset.part_of(best)
-    own_colors = np.where(part.served, np.searchsorted(chosen_colors, part.colors), REJECTED)
-    search = SelectionSearch(space, Answer(part.routing, own_colors))
-    search.cool(_SWEEPS_PER_STEP, goal=None)
-
-    sides = best.routing.sides.copy()
-    sides[subset.legs] = search.best.routing.sides
-    colors = best.colors.copy()
-    colors[subset.calls] = np.where(search.best.served, chosen_colors[search.best.colors], REJECTED)
-    return Answer(request.instance.routing(sides), colors)

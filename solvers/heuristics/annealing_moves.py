@@ -119,7 +119,11 @@ def anneal(
     seed: int,
     temperature: float,
 ) -> None:
-    """Make a move for each of `calls`, `sweeps` times over. `seen_in` must start out as zeros."""
+    """Make `sweeps` moves for each of `calls`, on average. `seen_in` must start out as zeros.
+
+    Each pass skips a random half of the calls. If all moved in a fixed order, those of equal weight
+    would evict each other in the same cycle again and again.
+    """
     np.random.seed(seed)
     width = len(owners) // palette
     paths = (leg_offsets, open_side, use_offsets, uses)
@@ -129,10 +133,12 @@ def anneal(
     unplaced = int(np.int64(UNPLACED))
 
     move = int(np.int64(0))
-    for turn in range(sweeps * len(calls)):
+    for turn in range(2 * sweeps * len(calls)):
+        random_bits = int(np.random.random() * 2 ** (_RANDOM_BITS + 1))
+        if random_bits >> _RANDOM_BITS:
+            continue
         call = calls[turn % len(calls)]
         move += 1
-        random_bits = int(np.random.random() * 2**_RANDOM_BITS)
         color = ((random_bits >> 16) * palette) >> (_RANDOM_BITS - 16)
 
         # 1. A served call gains nothing by moving, but may make room. Any call takes a free

@@ -12,7 +12,8 @@ from solvers.baselines.dsatur import dsatur_coloring
 from solvers.baselines.shortest_first import shortest_first
 from solvers.core.contract import Answer, Request, Solver
 from solvers.core.guarantee import Basis, Guarantee
-from solvers.heuristics.annealing import SelectionSearch, cooled_in_some_colors
+from solvers.heuristics.annealing import SelectionSearch
+from solvers.heuristics.color_groups import cooled_in_groups
 from solvers.heuristics.first_fit import first_fit
 from solvers.heuristics.iterated_greedy import IteratedGreedy
 from solvers.heuristics.search_space import SearchSpace
@@ -41,9 +42,8 @@ _MOST_SWEEPS = 80
 
 _GREEDY_ROUNDS = 18
 _MOST_COLORS_FOR_TABU = 200  # Each of its moves tries all colours.
-_TRIES = 200_000  # of a colour for a call, in the tabu search
-_FURTHER_TRIES_A_LEG = 10
-_MOST_TRIES_A_LEG = 500
+_TABU_WORK = 0.01
+_FURTHER_WORK_A_LEG = 0.5e-6
 
 
 def hybrid(request: Request) -> Answer:
@@ -92,7 +92,7 @@ def _colorings(request: Request, routing: Routing) -> Iterator[Answer]:
 
     # Iterated greedy keeps the routes, so it starts from a colouring of those with the least load.
     start = request.best(*starts)
-    search = IteratedGreedy(request, has_few_rounds=True)
+    search = IteratedGreedy(request)
     iterated = search.run(start, routing.load, _GREEDY_ROUNDS)
     starts = [start, _searched(iterated, start)]
     yield starts[-1]
@@ -116,7 +116,7 @@ def _after_tabu_search(request: Request, start: Answer, goal: int) -> Answer:
         return start
     search = ColorSearch(space, start)
     leg_count = len(request.instance.legs)
-    search.step(goal, min(_TRIES + _FURTHER_TRIES_A_LEG * leg_count, _MOST_TRIES_A_LEG * leg_count))
+    search.step(goal, _TABU_WORK + _FURTHER_WORK_A_LEG * leg_count)
     return _searched(search.best, start)
 
 
@@ -141,10 +141,11 @@ def _after_annealing(request: Request, start: Answer) -> Answer:
     space = SearchSpace.within_budget(request)
     if space is None:
         return start
+    sweeps = min(max(_MOVES // request.call_count, _FEWEST_SWEEPS), _MOST_SWEEPS)
     if not space.has_room_for(space.wavelengths):
-        return _searched(cooled_in_some_colors(request, start, request.seed), start)
+        return _searched(cooled_in_groups(request, start, sweeps), start)
     search = SelectionSearch(space, start)
-    search.cool_briefly(min(max(_MOVES // request.call_count, _FEWEST_SWEEPS), _MOST_SWEEPS))
+    search.cool(sweeps, goal=None)
     return _searched(search.best, start)
 
 

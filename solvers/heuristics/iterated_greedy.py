@@ -16,29 +16,18 @@ from solvers.model.arrays import Ints
 if TYPE_CHECKING:
     from solvers.heuristics.refitting import Refitting
 
-_TURNS = ("last first", "shuffled", "longest first")
-_TURNS_OF_FEW_ROUNDS = (
-    "last first",
-    "hardest first",
-    "last first",
-    "longest first",
-    "last first",
-    "shuffled",
-)
+_TURNS = ("last first", "hardest first", "last first", "longest first", "last first", "shuffled")
 _POWER = 4  # makes the fullest edges count for nearly all of a call's hardness
 
 
 class IteratedGreedy:
     """A search that goes on from the last colouring that it made.
 
-    With `refitting` it reroutes. With that or `has_few_rounds`, it favours the calls on the fullest
-    edges, which gains most in the first rounds.
+    With `refitting` it reroutes. It favours the calls on the fullest edges, which gains most in the
+    first rounds.
     """
 
-    def __init__(
-        self, request: Request, refitting: "Refitting | None" = None, has_few_rounds: bool = False
-    ) -> None:
-        self._has_few_rounds = has_few_rounds or refitting is not None
+    def __init__(self, request: Request, refitting: "Refitting | None" = None) -> None:
         self._request = request
         self._refitting = refitting
         self._random = np.random.default_rng(request.seed)
@@ -80,12 +69,15 @@ class IteratedGreedy:
         """Take turns among orders. One that keeps each class together never needs more colours."""
         colors = current.colors
         keeps_routes = self._refitting is None or self._request.problem.keeps_paths
-        if self._has_few_rounds and self._rounds == 0 and keeps_routes:
-            # There is time for only a few rounds, and this is mostly the better start for them.
+        if self._rounds == 0 and keeps_routes:
             return np.argsort(-_hardness(current), kind="stable")
+        if self._rounds == 0:
+            # From the top block down, a call mostly finds a colour in which one side of each
+            # further ring is still free, as an interval does on a line.
+            legs = current.routing.legs
+            return np.argsort(legs.top_blocks, kind="stable")
 
-        turns = _TURNS_OF_FEW_ROUNDS if self._has_few_rounds else _TURNS
-        turn = turns[self._rounds % len(turns)]
+        turn = _TURNS[self._rounds % len(_TURNS)]
         if turn == "last first":
             rank_of_class = -np.arange(colors.max() + 1.0)
         elif turn == "shuffled":

@@ -3,8 +3,9 @@
 from dataclasses import replace
 
 from solvers.core.contract import WORK, Answer, Request, Solver, within_its_work
-from solvers.heuristics.annealing import SelectionSearch, cooled_in_some_colors
+from solvers.heuristics.annealing import SelectionSearch
 from solvers.heuristics.balancing import packing_in_time
+from solvers.heuristics.color_groups import cooled_in_groups
 from solvers.heuristics.iterated_greedy import IteratedGreedy
 from solvers.heuristics.search_space import SearchSpace
 from solvers.heuristics.tabu_search import ColorSearch
@@ -12,6 +13,8 @@ from solvers.heuristics.warm_start import colored_packing, greedy_start, is_prov
 from solvers.model import Problem
 from solvers.model.parameters import Parameter
 from solvers.model.problem import COLORING, SELECTION
+
+_GROUP_SWEEPS = 10
 
 
 def local_search(request: Request) -> Answer:
@@ -39,19 +42,19 @@ def local_search(request: Request) -> Answer:
         coloring.run(goal, patience)
         return replace(coloring.best, bound=start.bound)
     if not space.has_room_for(space.wavelengths):
-        return replace(_in_some_colors(request, start, patience), bound=start.bound)
+        return replace(_in_groups(request, start, patience), bound=start.bound)
     selection = SelectionSearch(space, start)
     selection.run(start.bound_value, patience)
     return replace(selection.best, bound=start.bound)
 
 
-def _in_some_colors(request: Request, start: Answer, patience: int) -> Answer:
+def _in_groups(request: Request, start: Answer, patience: int) -> Answer:
     best = start
     step = 0
     last_progress = 0
     while step - last_progress < patience and not request.budget.is_spent and not best.served.all():
         step += 1
-        found = cooled_in_some_colors(request, best, request.seed + step)
+        found = cooled_in_groups(replace(request, seed=request.seed + step), best, _GROUP_SWEEPS)
         if request.objective(found) > request.objective(best):
             last_progress = step
         best = found

@@ -29,6 +29,7 @@ from solvers.model.legs import BACKWARD, FORWARD
 BOTH = 2
 FREE = -1
 UNPLACED = -1  # the same as REJECTED, so that `colors` can become an answer
+NOISE = 0.25  # the mean share by which a call may evict more than its own weight
 _NO_LIMIT = 2**62
 
 _Layout = tuple[Ints, Ints, Ints, Ints, Ints]
@@ -131,17 +132,19 @@ def recolor(
     weights: Changed,
     palette: int,
     moves: int,
+    may_wait: int,
     seed: int,
-) -> int:
-    """Look for a place for every UNPLACED call, by tabu search. Return how many still lack one.
+) -> None:
+    """Look for a place for all UNPLACED calls but `may_wait` of them, by tabu search.
 
-    A call's weight grows each time it is placed, so the calls that are hard to place come to stay.
+    A call may evict about its own weight, and that weight grows with each try. So the calls that
+    are hard to place come to stay, and the easy ones make way for them.
     """
     np.random.seed(seed)
     layout = (leg_offsets, open_side, savings, use_offsets, uses)
     width = len(owners) // palette
     call_count = len(colors)
-    evicted_from = np.full(call_count, UNPLACED)  # the colour that each call last lost
+    evicted_from = np.full(call_count, UNPLACED)  # the colour that it lost since its last try
     counted_in = np.full(call_count, -1)
     attempt = 0
 
@@ -153,23 +156,22 @@ def recolor(
             waiting_count += 1
 
     for _ in range(moves):
-        if waiting_count == 0:
+        if waiting_count <= may_wait:
             break
-        # 1. Take a random call off the waiting list.
-        random_bits = np.random.randint(2**30)
-        pick = np.random.randint(waiting_count)
+        # 1. Pick a waiting call, and draw the most weight that it may evict.
+        random_bits = int(np.random.random() * 2**30)
+        pick = int(np.random.random() * waiting_count)
         call = waiting[pick]
-        waiting_count -= 1
-        waiting[pick] = waiting[waiting_count]
+        allowance = int(weights[call] * (1 - NOISE * np.log(1 - np.random.random())))
+        weights[call] += 1
 
         # 2. Find the colour where it evicts the least, going round from a random one.
         color = random_bits % palette
-        best_color = color
-        least_cost = _NO_LIMIT
+        best_color = UNPLACED
         for _ in range(palette):
             color = 0 if color + 1 == palette else color + 1
             # Going straight back is tabu, unless it costs nothing.
-            limit = 0 if color == evicted_from[call] else least_cost - 1
+            limit = 0 if color == evicted_from[call] else allowance
             attempt += 1
             row = owners[color * width : (color + 1) * width]
             cost = _choose_sides(
@@ -177,11 +179,16 @@ def recolor(
             )
             if cost <= limit:
                 best_color = color
-                least_cost = cost
+                allowance = cost - 1
                 if cost == 0:
                     break
+        evicted_from[call] = UNPLACED
+        if best_color == UNPLACED:
+            continue
 
         # 3. Place it there. Its sides are chosen again, since later colours have overwritten them.
+        waiting_count -= 1
+        waiting[pick] = waiting[waiting_count]
         attempt += 1
         row = owners[best_color * width : (best_color + 1) * width]
         _choose_sides(
@@ -193,5 +200,3 @@ def recolor(
             colors[waiting[index]] = UNPLACED
             evicted_from[waiting[index]] = best_color
         colors[call] = best_color
-        weights[call] += 1
-    return waiting_count

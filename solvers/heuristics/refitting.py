@@ -1,9 +1,12 @@
 """First-fit that also reroutes: each call takes the smallest colour in which any route is free.
 
-The kernel reads the layout of moves.py, and keeps sets of colours in words of 64 bits:
+The kernel works the edges out from the legs, since a list of both sides of millions of legs would
+take longer than the colouring. It keeps sets of colours in words of 64 bits. Its arrays hold:
 
-    taken[b · words + word]   bit i is set if bottleneck b carries the colour 64 · word + i
-    crowding[leg]             how busy the leg's block is; it only decides what is looked at first
+    first_slot, leg_offsets, block, entry, leave   the blocks and the legs, as in routing.py
+    open_side[leg]            the only side that the leg may take, or BOTH
+    taken[e · words + word]   bit i is set if edge e carries the colour 64 · word + i
+    crowding[block]           how busy the block is; it only decides what is looked at first
     kind[leg]                 a number that legs share if they have the same ends and open sides
     first_open[kind]          no word before this one has a colour that is free for such a leg
 """
@@ -11,66 +14,96 @@ The kernel reads the layout of moves.py, and keeps sets of colours in words of 6
 import numpy as np
 
 from solvers.core import costs
-from solvers.core.contract import REJECTED, Answer
+from solvers.core.allowed_sides import allowed_sides
+from solvers.core.contract import REJECTED, Answer, Request
 from solvers.greedy.smallest_free import WORD
-from solvers.heuristics.search_space import SearchSpace
-from solvers.model.arrays import Ints, ints
-from solvers.model.compiled import Changed, kernel
+from solvers.heuristics.search_space import open_sides_of, table_fits
+from solvers.model.arrays import Ints, distinct, ints
+from solvers.model.compiled import Changed, kernel, light_helper
+from solvers.model.legs import FORWARD
 
 _FULL = -1  # a word with all its bits set
-_USES_AT_ONCE = 200_000  # of the calls that are placed between two looks at the budget
+_HOPS_AT_ONCE = 200_000  # of the calls that are placed between two looks at the budget
 _WORDS_AT_ONCE = 32
+
+_Ends = tuple[Ints, Ints, Ints, Ints, int]  # first_slot, block, entry, leave, backward_shift
 
 
 class Refitting:
-    """First-fit for the calls of a search space, in any order and as often as asked."""
+    """First-fit for the calls of a colouring or a selection, in any order, as often as asked."""
 
-    def __init__(self, space: SearchSpace) -> None:
-        request = space.request
-        legs = request.instance.legs
-        first_slot = legs.network.blocks.offsets[legs.block]
-        ends = (first_slot + legs.entry) * legs.network.slot_count + first_slot + legs.exit
-        kinds, kind_of_leg = np.unique(3 * ends + space.open_side, return_inverse=True)
-        crowding = np.bincount(legs.block)[legs.block]
-        leg_offsets, open_side, _, use_offsets, uses = space.layout
-        self._layout = (leg_offsets, open_side, use_offsets, uses, crowding, ints(kind_of_leg))
-        self._space = space
+    def __init__(self, request: Request) -> None:
+        instance = request.instance
+        legs = instance.legs
+        network = legs.network
+        request.budget.spend(costs.PASS + costs.SCANNED_LEG * len(legs))
+        if request.problem.keeps_paths:
+            open_side = instance.given_sides
+        else:
+            open_side = open_sides_of(allowed_sides(request))
+        starts = network.blocks.offsets[legs.block] + legs.entry
+        ends = starts * network.block_sizes.max() + legs.exit
+        kinds, kind_of_leg = distinct(3 * ends + open_side)
+        crowding = np.bincount(legs.block)
+        backward_shift = network.slot_count if instance.bidirected else 0
+
+        self._request = request
+        self._ends = (network.blocks.offsets, legs.block, legs.entry, legs.exit, backward_shift)
+        self._legs = (legs.offsets, open_side, crowding, ints(kind_of_leg))
         self._kind_count = len(kinds)
-        self._calls_at_once = 1 + _USES_AT_ONCE * request.call_count // (len(uses) + len(legs) + 1)
+        self._edge_count = network.slot_count + backward_shift
+        hops = int(crowding @ network.block_sizes[: len(crowding)])
+        sides_per_leg = 1 if request.problem.keeps_paths else 2
+        self._hops_per_call = sides_per_leg * hops / (2 * request.call_count) + 1
 
     def colored(self, order: Ints, sides: Ints, palette: int) -> Answer:
         """Colour the calls of `order` in turn. A leg keeps its entry in `sides` where that is free.
 
         A call is rejected if it finds no colour below `palette`, or budget or memory run out.
         """
-        space = self._space
-        request = space.request
+        request = self._request
         sides = sides.copy()
         colors = np.full(request.call_count, REJECTED)
         words = (palette + WORD - 1) // WORD
-        if not space.has_room_for(words):
+        if not table_fits(words * self._edge_count):
             return Answer(request.instance.routing(sides), colors)
 
-        work_per_use = costs.REFITTED_USE + costs.REFITTED_WORD * words
-        work_per_call = work_per_use * (len(space.uses.values) / request.call_count + 1)
-        taken = np.zeros(space.bottlenecks * words, np.int64)
+        work_per_call = (costs.REFITTED_HOP + costs.REFITTED_WORD * words) * self._hops_per_call
+        calls_at_once = 1 + int(_HOPS_AT_ONCE / self._hops_per_call)
+        taken = np.zeros(self._edge_count * words, np.int64)
         first_open = np.zeros(self._kind_count, np.int64)
         scratch = np.zeros(3 * _WORDS_AT_ONCE, np.int64)
-        for first in range(0, len(order), self._calls_at_once):
+        state = (taken, first_open, scratch, sides, colors)
+        for first in range(0, len(order), calls_at_once):
             if request.budget.is_spent:
                 break
-            calls = ints(order[first : first + self._calls_at_once])
-            _fit(*self._layout, calls, taken, first_open, scratch, sides, colors, palette)
+            calls = ints(order[first : first + calls_at_once])
+            _fit(*self._ends, *self._legs, calls, *state, palette)
             request.budget.spend(costs.PASS + work_per_call * len(calls))
         return Answer(request.instance.routing(sides), colors)
 
 
+@light_helper
+def _arc(ends: _Ends, leg: int, side: int) -> tuple[int, int, int, int]:
+    """Return the side's first edge, the edge after its last, and the same two for its block."""
+    first_slot, block, entry, leave, backward_shift = ends
+    first = first_slot[block[leg]]
+    end = first_slot[block[leg] + 1]
+    if side == FORWARD:
+        return first + entry[leg], first + leave[leg], first, end
+    first += backward_shift
+    return first + leave[leg], first + entry[leg], first, end + backward_shift
+
+
 @kernel
 def _fit(
+    first_slot: Ints,
+    block: Ints,
+    entry: Ints,
+    leave: Ints,
+    backward_shift: int,
     leg_offsets: Ints,
     open_side: Ints,
-    use_offsets: Ints,
-    uses: Ints,
     crowding: Ints,
     kind: Ints,
     calls: Ints,
@@ -81,6 +114,7 @@ def _fit(
     colors: Changed,
     palette: int,
 ) -> None:
+    ends = (first_slot, block, entry, leave, backward_shift)
     words = (palette + WORD - 1) // WORD
     # For a stretch of words, these hold the colours that are taken for the call, for one of its
     # legs, and for one side of that leg.
@@ -95,7 +129,7 @@ def _fit(
         word = 0
         for leg in range(first, end):
             word = max(word, first_open[kind[leg]])
-            if crowding[leg] > crowding[busiest]:
+            if crowding[block[leg]] > crowding[block[busiest]]:
                 busiest = leg
 
         color = palette
@@ -109,7 +143,10 @@ def _fit(
             below = busiest - 1
             above = busiest
             while low < high and (below >= first or above < end):
-                if above == end or (below >= first and crowding[below] > crowding[above]):
+                goes_down = above == end
+                if below >= first and above < end:
+                    goes_down = crowding[block[below]] > crowding[block[above]]
+                if goes_down:
                     leg = below
                     below -= 1
                 else:
@@ -124,10 +161,12 @@ def _fit(
                         continue
                     for place in stretch:
                         for_side[place] = 0
-                    for use in range(use_offsets[2 * leg + side], use_offsets[2 * leg + side + 1]):
-                        row = np.uint64(uses[use] * words + word)
+                    edge, stop, block_first, block_end = _arc(ends, leg, side)
+                    while edge != stop:
+                        row = np.uint64(edge * words + word)
                         for place in stretch:
                             for_side[place] |= taken[row + place]
+                        edge = block_first if edge + 1 == block_end else edge + 1
                     for place in stretch:
                         for_leg[place] &= for_side[place]
                 for place in stretch:
@@ -153,10 +192,12 @@ def _fit(
         word = color // WORD
         bit = 1 << (color % WORD)
         for leg in range(first, end):
-            option = 2 * leg + sides[leg]
-            for use in range(use_offsets[option], use_offsets[option + 1]):
-                if taken[uses[use] * words + word] & bit:
-                    sides[leg] = 1 - option % 2
-            option = 2 * leg + sides[leg]
-            for use in range(use_offsets[option], use_offsets[option + 1]):
-                taken[uses[use] * words + word] |= bit
+            edge, stop, block_first, block_end = _arc(ends, leg, sides[leg])
+            while edge != stop and not taken[edge * words + word] & bit:
+                edge = block_first if edge + 1 == block_end else edge + 1
+            if edge != stop:
+                sides[leg] = 1 - sides[leg]
+            edge, stop, block_first, block_end = _arc(ends, leg, sides[leg])
+            while edge != stop:
+                taken[edge * words + word] |= bit
+                edge = block_first if edge + 1 == block_end else edge + 1

@@ -1,6 +1,7 @@
 """A request as the searches see it: calls, their legs, and the bottlenecks on each side."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -8,9 +9,9 @@ import numpy as np
 from solvers.core import costs
 from solvers.core.allowed_sides import allowed_sides
 from solvers.core.bottlenecks import Bottlenecks
-from solvers.core.contract import Answer, Request
+from solvers.core.contract import Request
 from solvers.heuristics.moves import BOTH, FREE
-from solvers.model.arrays import Ints, Ragged, ints
+from solvers.model.arrays import Bools, Ints, Ragged, ints
 from solvers.model.legs import BACKWARD, FORWARD
 
 _MOST_USES = 25_000_000
@@ -55,8 +56,6 @@ class SearchSpace:
 
         uses = bottlenecks.of_options()
         lengths = uses.lengths.reshape(-1, 2)
-        open_side = np.where(allowed[:, BACKWARD], BACKWARD, FORWARD)
-        open_side[allowed[:, FORWARD] & allowed[:, BACKWARD]] = BOTH
         saving = lengths[:, FORWARD] - lengths[:, BACKWARD]
         count = bottlenecks.count
         if request.problem.recovers:
@@ -66,7 +65,7 @@ class SearchSpace:
             used, renumbered = np.unique(layers * count + uses.values, return_inverse=True)
             uses = Ragged(uses.offsets, ints(renumbered))
             count = len(used)
-        return cls(request, open_side, uses, count, saving)
+        return cls(request, open_sides_of(allowed), uses, count, saving)
 
     @property
     def wavelengths(self) -> int:
@@ -74,6 +73,16 @@ class SearchSpace:
         if self.request.problem.recovers:
             return 1
         return min(self.request.instance.wavelengths, self.request.call_count)
+
+    @cached_property
+    def has_choices(self) -> bool:
+        """Whether any leg may take either side."""
+        return BOTH in self.open_side
+
+    @property
+    def paths(self) -> Ragged:
+        """For each call, a row with the bottlenecks of all its open sides."""
+        return Ragged(self.uses.offsets[2 * self.request.instance.legs.offsets], self.uses.values)
 
     def open_sides(self, wanted: Ints) -> Ints:
         """Return the wanted side of each leg that has a choice, and the open side of the others."""
@@ -88,7 +97,7 @@ class SearchSpace:
 
     def has_room_for(self, cells: int) -> bool:
         """Say whether a table with so many cells for each bottleneck is within the budget."""
-        return cells * self.bottlenecks <= _MOST_CELLS
+        return table_fits(cells * self.bottlenecks)
 
     def owners(self, sides: Ints, colors: Ints, palette: int) -> Ints:
         """Return the call on bottleneck b in colour k, or FREE, at `k * bottlenecks + b`."""
@@ -100,6 +109,14 @@ class SearchSpace:
         owners[colors[calls] * self.bottlenecks + taken.values] = calls
         return owners
 
-    def answer(self, sides: Ints, colors: Ints) -> Answer:
-        """Return a copy of a search's state, which the search can then go on changing."""
-        return Answer(self.request.instance.routing(ints(sides.copy())), colors.copy())
+
+def open_sides_of(allowed: Bools) -> Ints:
+    """Return, for each leg, the only side that is allowed, or BOTH."""
+    open_side = np.where(allowed[:, BACKWARD], BACKWARD, FORWARD)
+    open_side[allowed[:, FORWARD] & allowed[:, BACKWARD]] = BOTH
+    return open_side
+
+
+def table_fits(cells: int) -> bool:
+    """Say whether a search may have a table of so many cells."""
+    return cells <= _MOST_CELLS

@@ -34,6 +34,16 @@ def offsets_of(lengths: ArrayLike) -> Ints:
     return offsets
 
 
+def distinct(keys: Ints) -> tuple[Ints, Ints]:
+    """Return the distinct keys in rising order, and the place of each key among them."""
+    if keys.max(initial=0) > 4 * len(keys):
+        return np.unique(keys, return_inverse=True)
+    # Counting small keys is much quicker than sorting them.
+    is_used = np.bincount(keys) > 0
+    places = np.cumsum(is_used) - 1
+    return np.flatnonzero(is_used), places[keys]
+
+
 @dataclass(frozen=True, eq=False)
 class Ragged:
     """Rows of integers that may differ in length, packed into two read-only arrays.

@@ -85,6 +85,11 @@ class Legs:
         return self.of_call.owners
 
     @property
+    def top_blocks(self) -> Ints:
+        """For each call, the highest block that it crosses, which has the lowest number."""
+        return np.minimum.reduceat(self.block, self.offsets[:-1])
+
+    @property
     def size(self) -> Ints:
         """For each leg, the number of nodes in its block."""
         return self.network.block_sizes[self.block]

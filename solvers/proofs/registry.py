@@ -12,6 +12,7 @@ from solvers.proofs.finders.edge_prices import EdgePriceFinder
 from solvers.proofs.finders.fractional import FractionalFinder
 from solvers.proofs.finders.large_cliques import LargeCliqueFinder
 from solvers.proofs.finders.odd_cycles import OddCycleFinder
+from solvers.proofs.finders.odd_sets import OddSetFinder
 from solvers.proofs.finders.simple_prices import SimplePriceFinder
 from solvers.proofs.finders.trees import LoadTreeFinder, TreeFinder
 from solvers.proofs.storing import rebuilt_argument
@@ -23,6 +24,7 @@ FINDERS: list[type[Finder]] = [
     CliqueFinder,
     LargeCliqueFinder,
     OddCycleFinder,
+    OddSetFinder,
     FractionalFinder,
     EdgePriceFinder,
     SimplePriceFinder,

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 from scipy.sparse import csc_array, csr_array
-from scipy.sparse.csgraph import breadth_first_order, maximum_bipartite_matching, maximum_flow
+from scipy.sparse.csgraph import maximum_bipartite_matching
 
 from solvers.core import costs
 from solvers.core.allowed_sides import allowed_sides
@@ -27,6 +27,7 @@ from solvers.model.routing import Routing
 from solvers.proofs.arguments import Argument, Clique
 from solvers.proofs.conflicts import Conflicts
 from solvers.proofs.finder import Finder, Purpose, Turn
+from solvers.proofs.flows import source_side
 from solvers.proofs.groups import checked
 from solvers.proofs.kinds import NO_KIND, call_kinds, first_of_kinds, singled
 from solvers.proofs.steps import Group
@@ -279,7 +280,5 @@ def _reached_by_a_flow(compatible: Bools, supplies: Ints, demands: Ints) -> tupl
     arcs = (np.concatenate(tails).astype(np.int32), np.concatenate(heads).astype(np.int32))
     network = csr_array((capacities, arcs), (sink + 1, sink + 1))
 
-    has_room = network - maximum_flow(network, source, sink).flow > 0
-    is_reached = np.zeros(sink + 1, bool)
-    is_reached[breadth_first_order(has_room, source, return_predecessors=False)] = True
+    is_reached = source_side(network, source, sink)
     return is_reached[:left_count], is_reached[left_count:source]

@@ -25,6 +25,7 @@ _BUILDING_SHARE = 0.33
 _SHARE_BEFORE_OTHERS = 0.4  # of a turn that the finders after this one have to share
 _SHORT_SCALE = 100  # A sentence gives its prices to two places.
 _LEAST_PROGRESS = 2e-4  # of the bound, in one round
+_LEAST_SHARE_OF_GAP = 0.005
 _MOST_STALLED_ROUNDS = 3
 
 
@@ -71,6 +72,11 @@ class EdgePriceFinder(Finder):
                 self._stalled_rounds = 0
             elif not budget.is_spent:  # a round that was cut short shows nothing
                 self._stalled_rounds += 1
+            # After its first turn, it leaves a gap that it hardly narrows to the searches.
+            gap = pricing.estimate - float(turn.goal / request.weights.unit)
+            is_slow = before - pricing.estimate < _LEAST_SHARE_OF_GAP * gap
+            if is_slow and turn.effort > 0 and self.purpose is Purpose.SOLVING:
+                break
         if pricing.estimate < at_first:
             prices, appraisal = self._for_all_calls(self.priced, pricing)
             if self.best is None or appraisal.total < self.best[1].total:

@@ -41,6 +41,7 @@ _TOLERANCE = 1e-6
 _MOST_KINDS = 1500
 _MOST_FIRST_CLASSES = 500
 _ROUNDS_PER_EFFORT = 40
+_HARDEST_BLOCKS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,33 +100,51 @@ class FractionalFinder(Finder):
         request = self.request
         if not request.budget.allows(costs.SCANNED_LEG * len(request.instance.legs), self.SHARE):
             return
-        if self._rounds is None:
-            self._rounds = fractional_prices(request, turn.solution, int(turn.known))
         # Only `exact` comes back for another turn.
         most = _ROUNDS_PER_EFFORT * turn.effort if self.purpose is Purpose.SOLVING else None
+        known = int(turn.known)
+        if turn.pressure is not None:
+            # Where all blocks are equally full, only a search can tell which few are in the way.
+            hardest = _hardest_blocks(request, turn.pressure)
+            rounds = fractional_prices(request, turn.solution, known, hardest)
+            yield from islice(rounds, _ROUNDS_PER_EFFORT * turn.effort)
+        if self._rounds is None:
+            busiest_first = np.argsort(-turn.solution.routing.block_loads(), kind="stable")
+            self._rounds = fractional_prices(request, turn.solution, known, busiest_first)
         yield from islice(self._rounds, most)
 
 
-def fractional_prices(request: Request, coloring: Answer, known: int) -> Iterator[CallPrices]:
+def _hardest_blocks(request: Request, pressure: Ints) -> Ints:
+    """Return a few blocks whose calls are the hardest to colour, or none in a network of so few."""
+    legs = request.instance.legs
+    leg_counts = np.bincount(legs.block)
+    if np.count_nonzero(leg_counts) <= _HARDEST_BLOCKS:
+        return ints([])
+    mean_pressure = np.bincount(legs.block, pressure[legs.call]) / np.maximum(leg_counts, 1)
+    return np.argsort(-mean_pressure, kind="stable")[:_HARDEST_BLOCKS]
+
+
+def fractional_prices(
+    request: Request, coloring: Answer, known: int, blocks: Ints
+) -> Iterator[CallPrices]:
     """Yield the argument of each round of pricing.
 
-    It looks at the busiest block of `coloring`, then at the two busiest, then at four, and so on.
-    It moves on as soon as a part cannot beat `known`, or the best bound since.
+    It looks at the first of `blocks`, then at the first two, then at four, and so on. It moves on
+    as soon as a part cannot beat `known`, or the best bound since.
     """
-    busiest_first = np.argsort(-coloring.routing.block_loads(), kind="stable")
     allowed = allowed_sides(request)
     block_count = 1
-    while block_count < 2 * len(busiest_first):  # the last part is the whole network
+    while block_count < 2 * len(blocks):  # the last part has them all
         if request.budget.is_spent:
             return
-        inside = np.isin(request.instance.legs.block, busiest_first[:block_count])
+        inside = np.isin(request.instance.legs.block, blocks[:block_count])
         kind_of = call_kinds(request, allowed, inside, _MOST_KINDS)
         if kind_of is None:
             return
         part = _Part(request, allowed, inside, kind_of)
         for bound, prices in part.bounds(coloring.colors, known):
             known = max(known, bound)
-            yield CallPrices(Fraction(bound), prices, ints(busiest_first[:block_count]))
+            yield CallPrices(Fraction(bound), prices, ints(blocks[:block_count]))
         block_count *= 2
 
 

@@ -24,7 +24,8 @@ from solvers.proofs.finder import Finder, Purpose, Turn
 
 LEAST_CALLS = 5000
 _MOST_EDGES = 512  # leaving an edge out hides conflicts, which can only make a clique smaller
-_JOINED_EDGES = 12
+_LEAST_GAIN = 0.001  # of a join that is not idle
+_MOST_IDLE_JOINS = 11  # in a row
 
 
 class LargeCliqueFinder(Finder):
@@ -57,15 +58,21 @@ def large_cliques(coloring: Answer, budget: Budget) -> Iterator[Ints]:
     fullest_first = np.argsort(-routing.loads(), kind="stable")
     uses = all_uses[:, fullest_first[:_MOST_EDGES]]
 
-    clique, *partners = uses[:, :_JOINED_EDGES].toarray().T
+    users = uses.tocsc()
+    clique = users[:, [0]].toarray().ravel()
     yield np.flatnonzero(clique)
-    for partner in partners:
+    idle_joins = 0
+    for edge in range(1, uses.shape[1]):
+        partner = users[:, [edge]].toarray().ravel()
         joined = largest_in_union(uses, coloring.colors, clique, partner, budget)
         if joined is None:
             return
+        idle_joins = 0 if joined.sum() > (1 + _LEAST_GAIN) * clique.sum() else idle_joins + 1
         if joined.sum() > clique.sum():
             clique = joined
             yield np.flatnonzero(clique)
+        if idle_joins == _MOST_IDLE_JOINS:
+            return
 
 
 def largest_in_union(

@@ -129,9 +129,27 @@ class BranchAndCut:
         """Return the multipliers of the root's leaf by row, and what they prove, after a run."""
         return self._root_leaf.rows, self._appraised(self._root_leaf.rows)
 
+    def choice(self, penalties: Floats, budget: Budget) -> Ints | None:
+        """After a run, return whole values that gain much, less each served call's penalty."""
+        gains = self._relative_gains.copy()
+        gains[: len(penalties)] -= penalties / self._greatest_gain
+        self._budget = self._program.budget = budget
+        self._assume([])
+        self._program.set_gains(np.arange(len(penalties)), gains[: len(penalties)])
+        while (solved := self._program.solve()) is not None:
+            values = self._rounded(gains, solved[0], budget)
+            if values is None or budget.is_spent or not self._add_cuts(values.astype(float)):
+                return values
+        return None
+
     def translation(self, calls: Ints | None = None) -> Translation:
         """Return what turns this search into arguments. It may have been of some `calls` only."""
         return Translation(self.model, self.rows, self.cuts, calls)
+
+    def _rounded(self, gains: Floats, point: Floats, budget: Budget) -> Ints | None:
+        # Whole values that keep the loads keep all cuts but the cliques.
+        rows = self.model.all_rows() if self._cliques is None else self.rows
+        return rounded(self.model, rows, gains, point, budget)
 
     def _solve_node(
         self, assumed: list[Case], leaf: Multipliers
@@ -170,7 +188,7 @@ class BranchAndCut:
             is_rounding_due = is_root and round_number % _ROUNDS_PER_ROUNDING == 2
             is_open = leaf.bound > self._target
             if is_open and not self._cuts_per_color and (is_rounding_due or is_hopeless):
-                values = rounded(self.model, self._relative_gains, point, self._budget)
+                values = self._rounded(self._relative_gains, point, self._budget)
                 if values is not None:
                     self._keep_if_better(values)
             if leaf.bound <= self._target or is_hopeless:

@@ -30,7 +30,7 @@ class LinearProgram:
             model.variable.add(lower_bound=0, upper_bound=most, objective_coefficient=gain)
         for variables, coefficients, limit in rows.listed():
             model.constraint.add(upper_bound=limit, var_index=variables, coefficient=coefficients)
-        self._budget = budget
+        self.budget = budget
         self._terms = rows.matrix.nnz + len(gains)
         budget.spend(costs.LOADED_TERM * self._terms)
 
@@ -57,7 +57,7 @@ class LinearProgram:
         row.Clear()
         variables = np.flatnonzero(coefficients).tolist()
         self._terms += len(variables)
-        self._budget.spend(costs.SET_TERM * len(variables))
+        self.budget.spend(costs.SET_TERM * len(variables))
         for variable in variables:
             row.SetCoefficient(self._solver.variable(variable), int(coefficients[variable]))
         if number in self._excess_of_row:
@@ -75,7 +75,7 @@ class LinearProgram:
 
     def solve(self) -> tuple[Floats, Floats] | None:
         """Return the best point and each row's multiplier, or None if GLOP fails or runs late."""
-        if not solved_by_simplex(self._solver, self._terms, self._budget, self._is_dual):
+        if not solved_by_simplex(self._solver, self._terms, self.budget, self._is_dual):
             return None
         response = linear_solver_pb2.MPSolutionResponse()
         self._solver.FillSolutionResponseProto(response)

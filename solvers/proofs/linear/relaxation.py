@@ -24,7 +24,7 @@ from scipy.sparse import csr_array, vstack
 from solvers.core import costs
 from solvers.core.allowed_sides import allowed_sides
 from solvers.core.contract import REJECTED, Answer, Request
-from solvers.model.arrays import Bools, Ints, Ragged, ints, offsets_of
+from solvers.model.arrays import Bools, Ints, Ragged, distinct, ints, offsets_of
 from solvers.model.legs import BACKWARD
 from solvers.model.routing import Routing
 from solvers.proofs.integers import exact_product
@@ -213,7 +213,7 @@ class Relaxation:
         # One number for each combination of traits is much quicker to sort than the four.
         ranges = [int(trait.max(initial=0)) + 1 for trait in traits]
         keys = np.ravel_multi_index(traits, ranges)
-        distinct_keys, bundle_of = _distinct(keys[self._free_legs])
+        distinct_keys, bundle_of = distinct(keys[self._free_legs])
         example_legs = np.zeros(len(distinct_keys), np.int64)
         example_legs[bundle_of] = self._free_legs
         return bundle_of, example_legs
@@ -243,7 +243,7 @@ class Relaxation:
             edges.append(first_of_layer.repeat(lengths) + own_edges.values)
             variables.append(own_variables.astype(np.int32).repeat(lengths))
             signs.append(np.full(len(own_edges.values), sign, np.int8))
-        used_edges, rows = _distinct(np.concatenate(edges))
+        used_edges, rows = distinct(np.concatenate(edges))
         places = (rows.astype(np.int32), np.concatenate(variables))
         shape = (len(used_edges), self.size)
         matrix = csr_array((np.concatenate(signs), places), shape)
@@ -268,13 +268,3 @@ class Relaxation:
         """Return the edges of each chosen leg on the given side."""
         one_leg_per_call = singled(self._instance.legs, chosen)
         return Routing(one_leg_per_call, ints(sides), self._instance.bidirected).edges
-
-
-def _distinct(keys: Ints) -> tuple[Ints, Ints]:
-    """Return the distinct keys in rising order, and the place of each key among them."""
-    if keys.max(initial=0) > 4 * len(keys):
-        return np.unique(keys, return_inverse=True)
-    # Counting small keys is much quicker than sorting them.
-    is_used = np.bincount(keys) > 0
-    places = np.cumsum(is_used) - 1
-    return np.flatnonzero(is_used), places[keys]

@@ -26,12 +26,13 @@ def split_calls(model: Relaxation, point: Floats) -> Bools:
     return _is_call(model) & is_fractional
 
 
-def rounded(model: Relaxation, gains: Floats, point: Floats, budget: Budget) -> Ints | None:
+def rounded(
+    model: Relaxation, rows: Inequalities, gains: Floats, point: Floats, budget: Budget
+) -> Ints | None:
     """Keep the calls that the point serves or rejects whole, and let HiGHS decide the rest.
 
     It returns None if that finds no solution.
     """
-    rows = model.all_rows()
     if split_calls(model, point).sum() > MOST_SPLIT:
         less_split = _dive(model, rows, gains, point, budget)
         if less_split is None:

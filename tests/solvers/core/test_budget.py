@@ -41,7 +41,7 @@ def outcome(solution):
 @pytest.mark.parametrize(
     ("problem", "shape"),
     [
-        ("pcwpp", {"shape": "chain", "rings": 60, "calls": 900}),
+        ("pcwpp", {"shape": "star", "rings": 30, "ring_size": 8, "traffic": "fill", "load": 16}),
         ("mwedpwpp", {"shape": "chain", "rings": 20, "calls": 800, "wavelengths": 40}),
     ],
 )

@@ -43,9 +43,9 @@ def largest_clique(instance, problem, effort=3):
 
 def fractional(instance, problem):
     request = Request(instance, Problem(problem))
-    return max(
-        (each.value for each in fractional_prices(request, greedy_start(request), 0)), default=0
-    )
+    start = greedy_start(request)
+    blocks = np.argsort(-start.routing.block_loads(), kind="stable")
+    return max((each.value for each in fractional_prices(request, start, 0, blocks)), default=0)
 
 
 def star(edges, copies=1):

@@ -95,3 +95,17 @@ def test_branch_and_cut_may_give_up_with_a_sound_bound():
     assert len(search.steps) == 1
     assert solution.status == "optimal"
     assert solution.objective <= bound < 1.1 * solution.objective
+
+
+@pytest.mark.parametrize("problem", ["medpwpp", "mwedpwpp"])
+def test_the_heaviest_calls_that_keep_the_loads_get_their_colours(problem):
+    shape = {"shape": "star", "ring_size": 6, "calls": 200, "wavelengths": 8}
+    instance = generate("random", 2, rings=20, routes="random", **shape)
+    solution = solved(instance, problem, "exact[work=2]")
+    assert (solution.status, solution.bound_source) == ("optimal", "branch-and-cut")
+
+
+def test_the_search_shows_which_rings_of_a_filled_network_need_another_colour():
+    instance = generate("random", 2, rings=60, traffic="fill", load=12)
+    solution = solved(instance, "pc", "exact[work=4]")
+    assert (solution.objective, solution.bound, solution.bound_source) == (13, 13, "fractional")

@@ -21,10 +21,12 @@ from solvers.core.budget import Budget
 from solvers.core.contract import Request
 from solvers.core.solving import solution_of
 from solvers.exact.least_load import least_load as least_load_of
-from solvers.heuristics.annealing import SelectionSearch, cooled_in_some_colors
+from solvers.heuristics.annealing import SelectionSearch
+from solvers.heuristics.color_groups import cooled_in_groups
+from solvers.heuristics.iterated_greedy import IteratedGreedy
 from solvers.heuristics.refitting import Refitting
 from solvers.heuristics.search_space import SearchSpace
-from solvers.heuristics.warm_start import greedy_start
+from solvers.heuristics.warm_start import colored_packing, greedy_start
 from solvers.model import Problem
 from solvers.proofs.conflicts import Conflicts
 from solvers.proofs.finder import Purpose, Turn
@@ -234,28 +236,48 @@ def test_two_selections_recombine_into_one_that_is_no_lighter(instance, problem)
     space = SearchSpace.within_budget(request)
     calls = np.arange(request.call_count)
     sides = request.plain_routing.sides
-    one = Refitting(space).colored(calls, sides, instance.wavelengths)
-    other = Refitting(space).colored(calls[::-1], sides, instance.wavelengths)
+    one = Refitting(request).colored(calls, sides, instance.wavelengths)
+    other = Refitting(request).colored(calls[::-1], sides, instance.wavelengths)
     search = SelectionSearch(space, one)
     search.absorb(other)
     assert value_of(request, search.best) >= max(value_of(request, one), value_of(request, other))
 
 
-def test_annealing_some_colours_keeps_the_others(monkeypatch):
-    instance = generate("random", 1, calls=200, wavelengths=8)
-    request = Request(instance, Problem.MWEDP)
-    start = greedy_start(request)
-    cells = 2 * start.routing.edge_count
-    monkeypatch.setattr("solvers.heuristics.annealing._CELLS_OF_SOME_COLORS", cells)
-    found = cooled_in_some_colors(request, start, seed=0)
-    assert value_of(request, found) > value_of(request, start)
-    assert len(set(found.colors[found.colors != start.colors].tolist()) - {-1}) <= 3
+@pytest.mark.parametrize("problem", ["mwedp", "mwedpwpp"])
+def test_annealing_in_groups_of_colours_gains_and_never_loses(monkeypatch, problem):
+    monkeypatch.setattr("solvers.heuristics.color_groups._COLORS_PER_GROUP", 3)
+    instance = generate("random", 1, calls=200, wavelengths=8, routes="random")
+    request = Request(instance, Problem(problem))
+    values = []
+    found = greedy_start(request)
+    for seed in range(6):
+        values.append(value_of(request, found))
+        found = cooled_in_groups(replace(request, seed=seed), found, sweeps=20)
+    assert values == sorted(values)
+    assert values[-1] > values[0]
+
+
+def test_exact_anneals_in_groups_where_all_colours_do_not_fit(monkeypatch):
+    instance = generate("random", 1, rings=30, calls=3000, wavelengths=150)
+    monkeypatch.setattr("solvers.heuristics.search_space._MOST_CELLS", 15_000)
+    monkeypatch.setattr("solvers.exact.heaviest_selection._MOST_HOPS_FOR_CUTS", 0)
+    solution = solved(instance, "mwedp", "exact[work=0.8]")
+    assert solution.objective >= 0.95 * solution.bound
+
+
+@pytest.mark.parametrize("direction", DIRECTIONS)
+def test_rerouting_from_the_top_down_colours_a_chain_almost_with_its_load(direction):
+    instance = generate("random", 1, shape="chain", rings=30, calls=5000, direction=direction)
+    request = Request(instance, Problem.PC)
+    start = colored_packing(request, least_load_of(request))
+    found = IteratedGreedy(request, Refitting(request)).run(start, goal=0, rounds=1)
+    assert value_of(request, found) < 1.05 * start.bound_value < 0.9 * value_of(request, start)
 
 
 def test_refitting_given_paths_is_first_fit_even_in_thousands_of_colours():
     instance = generate("random", 1, rings=4, calls=6000, routes="random")
     request = Request(instance, Problem.PCWPP)
-    refitting = Refitting(SearchSpace.within_budget(request))
+    refitting = Refitting(request)
     answer = refitting.colored(np.arange(6000), request.plain_routing.sides, palette=6000)
     assert answer.colors.max() > 2048
     assert answer.colors.tolist() == [
