@@ -120,7 +120,13 @@ class Budget:
 
     def share(self, fraction: float, least: float = -math.inf) -> Self:
         """Return a budget with this fraction of what is left, or with `least` if that is more."""
-        amount = max(fraction * self.left, least)
+        return self._of_amount(max(fraction * self.left, least))
+
+    def at_most(self, amount: float) -> Self:
+        """Return a budget of this amount, or of what is left if that is less."""
+        return self._of_amount(min(amount, self.left))
+
+    def _of_amount(self, amount: float) -> Self:
         if self.counts_work:
             return self.with_work(amount)
         return replace(self, deadline=time.monotonic() + amount)

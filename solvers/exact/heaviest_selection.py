@@ -19,6 +19,7 @@ from solvers.exact.models.compact import CompactFormulation
 from solvers.exact.open_calls import OpenCalls
 from solvers.heuristics.annealing import SelectionSearch
 from solvers.heuristics.color_groups import cooled_in_groups
+from solvers.heuristics.local_search import searched_from
 from solvers.heuristics.search_space import SearchSpace
 from solvers.heuristics.warm_start import is_proven
 from solvers.proofs.finder import Purpose, Turn
@@ -34,6 +35,7 @@ _MOST_STEPS = 40  # of a branch-and-cut tree
 _FEW_CALLS = 2000  # up to here, branch and cut goes first
 _MOST_HOPS_FOR_CUTS = 400_000  # links on both sides of all legs
 _BUILDING_SHARE = 0.1  # of the budget, that setting up branch and cut may take
+_LOCAL_SEARCH_SHARE = 0.13  # of the whole budget
 _SWEEPS_PER_EFFORT = 30
 _GROUP_SWEEPS_PER_EFFORT = 10
 _QUICK_EFFORT = 4  # of the quick coolings that follow a slow one
@@ -41,6 +43,9 @@ _MOST_EFFORT = 2**20
 _LOSS_PER_EFFORT = 0.1  # a call is tried while it loses less than this share of its weight
 # A model's size is wavelengths times legs. CP-SAT gets its turn once the effort has grown to match.
 _MODEL_SIZE_PER_EFFORT = 200
+_SMALL_MODEL = (
+    1000  # With two wavelengths, CP-SAT mostly proves these, and so gets its turn at once.
+)
 
 
 def heaviest_selection(request: Request, start: Answer) -> Answer:
@@ -50,6 +55,7 @@ def heaviest_selection(request: Request, start: Answer) -> Answer:
     """
     gap = _Gap(request, start)
     is_small = request.call_count <= _FEW_CALLS
+    for_local_search = _LOCAL_SEARCH_SHARE * request.budget.left
     if is_small:
         gap.try_branch_and_cut(share=0.25, may_give_up=gap.has_one_color)
     # Beyond the reach of branch and cut, the prices are the only bound, and get more of the time.
@@ -69,8 +75,10 @@ def heaviest_selection(request: Request, start: Answer) -> Answer:
         request.budget.spend(costs.PASS)
         gap.try_finders(price_share, effort)
         gap.try_annealing(effort)
+        gap.try_cpsat(effort)
         gap.try_choices(effort, share=0.2)
-        gap.try_cpsat(effort, share=0.6 if gap.has_one_color else 0.4)
+        if is_small and effort == 2:
+            gap.try_local_search(start, for_local_search)
         effort = min(2 * effort, _MOST_EFFORT)
     return gap.best
 
@@ -166,6 +174,13 @@ class _Gap:
                 break
             search.cool(_SWEEPS_PER_EFFORT * _QUICK_EFFORT, goal, shares=shares)
 
+    def try_local_search(self, start: Answer, most: float) -> None:
+        """Take the very steps of `local-search`, so that no luck puts that solver ahead."""
+        if self.is_over or self._request.problem.recovers:
+            return
+        request = self._request.with_budget(self._request.budget.at_most(most))
+        self._keep(searched_from(request, replace(start, bound=self.best.bound)))
+
     def try_branch_and_cut(
         self, share: float, may_give_up: bool = False, cuts_per_color: bool = False
     ) -> None:
@@ -191,7 +206,8 @@ class _Gap:
             solution = subset.as_whole(search.model.answer(search.better))
         self._keep(replace(solution, bound=bound))
         self.is_branch_and_cut_quick = not request.budget.is_spent
-        if not self.has_one_color and not self.is_over and self.is_branch_and_cut_quick:
+        can_choose = self.is_branch_and_cut_quick or search.better is not None
+        if can_choose and not self.has_one_color and not self.is_over:
             self._choosing = ChooseAndColor(Subset(whole, subset.calls), search)
             self.try_choices(1, share)
 
@@ -204,7 +220,7 @@ class _Gap:
                 return
             self._keep(choosing.attempt(budget) or self.best)
 
-    def try_cpsat(self, effort: int, share: float) -> None:
+    def try_cpsat(self, effort: int) -> None:
         """Give CP-SAT one turn. A second would only begin the same search again."""
         if self._has_tried_cpsat:
             return
@@ -214,6 +230,10 @@ class _Gap:
         layers = 1 if self.has_one_color else min(whole.instance.wavelengths, whole.call_count)
         model_size = layers * is_open[whole.instance.legs.call].sum()
         suits_cpsat = self.has_one_color and whole.call_count <= _FEW_CALLS
+        share = 0.6 if self.has_one_color else 0.4
+        if layers == 2 and model_size <= _SMALL_MODEL:
+            suits_cpsat = True
+            share = 0.75
         if self.is_over or not (suits_cpsat or model_size <= _MODEL_SIZE_PER_EFFORT * effort):
             return
         self._has_tried_cpsat = True

@@ -14,6 +14,7 @@ from solvers.model import Problem
 from solvers.model.parameters import Parameter
 from solvers.model.problem import COLORING, SELECTION
 
+_PATIENCE = 20
 _GROUP_SWEEPS = 10
 
 
@@ -26,13 +27,17 @@ def local_search(request: Request) -> Answer:
         start = colored_packing(request, packing_in_time(request))
     else:
         start = greedy_start(request)
+    return searched_from(request, start, request.options["patience"])
+
+
+def searched_from(request: Request, start: Answer, patience: int = _PATIENCE) -> Answer:
+    """Return what `local-search` makes of this start, with the start's bound."""
     if is_proven(request, start):
         return start
     space = SearchSpace.within_budget(request)
     if space is None:
         return start
 
-    patience = request.options["patience"]
     if request.problem.colors_all:
         goal = int(start.bound_value or 0)
         if not ColorSearch.fits(space, start):
@@ -69,7 +74,7 @@ SOLVER = Solver(
     parameters=[
         Parameter(
             "patience",
-            20,
+            _PATIENCE,
             "steps without progress before it stops; a step is some hundredths of a second",
             least=1,
         ),

@@ -8,8 +8,9 @@ import pytest
 from bench.verifier import verify
 from generators import generate
 from solvers import solve
-from solvers.core.registry import MODULES, find_solver
+from solvers.core.registry import find_solver
 from solvers.model import Problem
+from tests.support.contests import rivals
 from tests.support.measuring import benchmarked_seconds, peak_megabytes
 
 SEED = 68_113
@@ -24,6 +25,7 @@ SHAPES = {
     "hotspot": {**LARGE, "traffic": "hotspot"},
     "huge-ring": {"rings": 1, "ring_size": 300, "calls": 100_000, "traffic": "hotspot"},
     "3000-wavelengths": {**LARGE, "wavelengths": 3000},
+    "long-chain": {"shape": "chain", "rings": 150, "calls": 100_000},
     "40-wavelengths": {"shape": "chain", "rings": 20, "calls": 800, "wavelengths": 40},
     "16-wavelengths": {"rings": 2, "min_size": 16, "max_size": 24, "calls": 400, "wavelengths": 16},
     "2-wavelengths": {
@@ -84,6 +86,15 @@ LARGE_CASES = [
     ),
     ("uniform", "medp", "undirected"),
     ("hotspot", "medp", "undirected"),
+    *(
+        (shape, problem, direction)
+        for shape, problem in (
+            ("long-chain", "pc"),
+            ("long-chain", "pcwpp"),
+            ("3000-wavelengths", "mwedp"),
+        )
+        for direction in ("undirected", "bidirected")
+    ),
 ]
 
 # Each large case has a process of its own, so that its peak memory is its own.
@@ -131,16 +142,6 @@ def timed_solution(benchmark, instance, problem, solver, limit):
     return solutions[0], seconds
 
 
-def rivals(instance, problem):
-    """Yield the built-in solvers that prove nothing. The suite `hard` has the general engines."""
-    for name in MODULES:
-        label = "local-search[patience=100000]" if name == "local-search" else name
-        configured = find_solver(label)
-        serves = configured.unsupported_reason(instance, Problem(problem)) is None
-        if serves and not configured.solver.proves:
-            yield label
-
-
 @pytest.mark.parametrize(("shape", "problem", "solver"), SHORT_LIMITS)
 def test_a_limit_of_one_second_holds(benchmark, target, shape, problem, solver):
     _, seconds = timed_solution(benchmark, instance_of(shape), problem, solver, limit=1)
@@ -157,7 +158,8 @@ def test_exact_is_behind_no_other_solver(benchmark, target, shape, problem, dire
     limit = 1 if ours.status == "optimal" else LIMIT
     values = []
     for rival in rivals(instance, problem):
-        values.append(verify(instance, solve(instance, problem, rival, time_limit=limit)).objective)
+        label = "local-search[patience=100000]" if rival == "local-search" else rival
+        values.append(verify(instance, solve(instance, problem, label, time_limit=limit)).objective)
     if Problem(problem).maximises:
         behind = 1 - ours.objective / max(values)
     else:
@@ -177,8 +179,7 @@ def test_exact_reaches_100_000_calls(benchmark, target, tmp_path, seed, shape, p
 
     target("time over 1.1·T + 0.5 s", seconds / allowance(LIMIT), most=1)
     target("gigabytes", megabytes / 1024, most=2)
-    # The selections with local traffic must be within 1%. For the others that is only an aim, and
-    # the benchmark asks for a bound that says something.
-    most = 1 if shape == "local" and Problem(problem).maximises else 10
+    # The selections with local traffic must be within 1%. For the others that is only an aim.
+    most = 1 if shape == "local" and Problem(problem).maximises else 5
     gap = 100 * abs(objective - bound) / bound
     target(f"per cent between {objective} and its bound {bound}", gap, most=most)
