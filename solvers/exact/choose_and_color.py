@@ -18,8 +18,8 @@ from solvers.heuristics.search_space import SearchSpace
 from solvers.proofs.linear.branch_and_cut import BranchAndCut
 from solvers.proofs.linear.linear_program import Floats
 
-_WORK_PER_CALL = 150e-6  # of the tabu search, in the first attempt
-_MOST_WORK = 0.05
+_WORK_PER_CALL = 100e-6  # that the tabu search may go on without progress, in the first attempt
+_MOST_WORK = 0.1
 _GROWTH = 0.1  # of that work, with each attempt
 _LAST_CALL_FACTOR = 3  # The search goes on so much longer once it has placed all calls but one.
 _BUILDING_SHARE = 0.5
@@ -91,13 +91,15 @@ class ChooseAndColor:
         work *= 1 + _GROWTH * self._attempts.total()
         best = placing.answer()
         fewest_waiting = len(placing.waiting)
-        done = 0.0
+        idle = 0.0  # the work since fewer calls waited than ever before
         while fewest_waiting > 0 and not budget.is_spent:
-            if done >= (_LAST_CALL_FACTOR * work if fewest_waiting == 1 else work):
+            if idle >= (_LAST_CALL_FACTOR * work if fewest_waiting == 1 else work):
                 break
             seed = int(self._random.integers(2**31))
-            done += placing.search(work, seed, may_wait=min(fewest_waiting - 1, _MOST_WAITING))
-            fewest_waiting = min(fewest_waiting, len(placing.waiting))
+            idle += placing.search(work, seed, may_wait=min(fewest_waiting - 1, _MOST_WAITING))
+            if len(placing.waiting) < fewest_waiting:
+                fewest_waiting = len(placing.waiting)
+                idle = 0.0
             best = request.best(best, placing.answer())
         return best, fewest_waiting
 

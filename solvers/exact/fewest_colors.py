@@ -21,7 +21,8 @@ CALLS_FOR_REROUTING = 5000
 _MODEL_SIZE_PER_EFFORT = 1500
 _TILING_STEPS_PER_EFFORT = 5_000_000
 _SEARCH_SHARE = 0.4  # the most that one turn of a search takes of what is left
-_GREEDY_SHARE = 0.1  # once the tabu search has begun
+_FIRST_GREEDY_SHARE = 0.3
+_LATER_GREEDY_SHARE = 0.1  # once the tabu search has begun
 _CALLS_PER_PATIENCE = 2000
 
 
@@ -131,7 +132,7 @@ class _Gap:
 
     def try_greedy(self, rounds: int) -> None:
         if not self.is_over:
-            share = _SEARCH_SHARE if self._search is None else _GREEDY_SHARE
+            share = _FIRST_GREEDY_SHARE if self._search is None else _LATER_GREEDY_SHARE
             self._keep_if_better(self._greedy.run(self._best, self.bound, rounds, share))
 
     def try_tiling(self, effort: int) -> None:

@@ -43,9 +43,7 @@ _MOST_EFFORT = 2**20
 _LOSS_PER_EFFORT = 0.1  # a call is tried while it loses less than this share of its weight
 # A model's size is wavelengths times legs. CP-SAT gets its turn once the effort has grown to match.
 _MODEL_SIZE_PER_EFFORT = 200
-_SMALL_MODEL = (
-    1000  # With two wavelengths, CP-SAT mostly proves these, and so gets its turn at once.
-)
+_SMALL_MODEL = 1000  # With two wavelengths, CP-SAT mostly proves these, so it goes at once.
 
 
 def heaviest_selection(request: Request, start: Answer) -> Answer:

@@ -44,7 +44,7 @@ class IteratedGreedy:
     def run(self, start: Answer, goal: int, rounds: int, share: float = 1.0) -> Answer:
         """Return the best colouring of so many rounds, or stop at `goal`.
 
-        No round begins once this share of the budget is spent.
+        No round after the first begins unless it fits into this share of the budget.
         """
         request = self._request
         budget = request.budget.share(min(share, 1))
@@ -52,8 +52,10 @@ class IteratedGreedy:
         # Its own colouring may be worse for the moment, but is given up only for a new record.
         if self._current is None or request.objective(start) < self._fewest_colors:
             self._current = start
-        for _ in range(rounds):
+        for number in range(rounds):
             if request.objective(best) <= goal or budget.is_spent or not self.can_afford_a_round:
+                break
+            if number > 0 and not budget.allows(self._round_work):
                 break
             used_before = budget.used
             found = self._colored(self._current, self._next_order(self._current))

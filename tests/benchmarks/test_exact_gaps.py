@@ -45,7 +45,7 @@ def contest(benchmark, tasks, limit):
     def run():
         for instance, problem in tasks:
             ours = solved(instance, problem, time_limit=limit)
-            print(instance.meta, repr(ours), f"{ours.seconds:.1f} s")
+            print(instance.name, repr(ours), f"{ours.seconds:.1f} s")
             solutions.append(ours)
             winners.extend(quick_winners(instance, ours, limit))
 

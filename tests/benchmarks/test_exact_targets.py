@@ -14,7 +14,7 @@ from tests.support.contests import rivals
 from tests.support.measuring import benchmarked_seconds, peak_megabytes
 
 SEED = 68_113
-LARGE_SEEDS = (52_907, SEED)  # At 100,000 calls the gap depends much on the seed.
+LARGE_SEEDS = (47_221, 90_863)  # At 100,000 calls the gap depends much on the seed.
 LIMIT = 10
 LARGE = {"rings": 10_000, "calls": 100_000, "routes": "random"}
 

@@ -1,15 +1,15 @@
-"""The fractional colouring bound, on the busiest part of the network.
+"""The fractional colouring bound, on the parts of the network that are busiest or hardest.
 
 Give the calls any whole prices. If the calls of one colour can cost at most H, and all calls
 together cost P, then ⌈P / H⌉ colours are needed. This covers cliques, odd cycles of conflicts, and
 odd sets of links at a hub.
 
 The bound is sound for any prices, and CP-SAT proves H in integers. So the linear program that
-looks for good prices, in floating point, cannot fake a bound. Looking at only some blocks is sound
+looks for good prices, in floating point, cannot fake a bound. Looking at only some legs is sound
 too: it ignores conflicts, which can only raise H.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import islice
@@ -25,6 +25,7 @@ from solvers.core.contract import Answer, Request
 from solvers.core.subset import Subset
 from solvers.model.arrays import Bools, Ints, Ragged, ints
 from solvers.model.problem import COLORING
+from solvers.model.routing import Routing
 from solvers.proofs.arguments import Argument, Clique
 from solvers.proofs.finder import Finder, Purpose, Turn
 from solvers.proofs.integers import divide_up
@@ -41,7 +42,9 @@ _TOLERANCE = 1e-6
 _MOST_KINDS = 1500
 _MOST_FIRST_CLASSES = 500
 _ROUNDS_PER_EFFORT = 40
-_HARDEST_BLOCKS = 4
+_HARDEST_BLOCKS = (2, 4)
+_HARDEST_CALLS_PER_COLOR = (4, 8)
+_MOST_HARDEST_CALLS = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +70,8 @@ class CallPrices(Argument):
         if fewer_colors == 0:
             return Clique.of(ints([0])).write(writer)  # Any call needs a colour.
         most_per_color = (int(prices.sum()) - 1) // fewer_colors  # the greatest such H
-        inside = np.isin(request.instance.legs.block, self.blocks)
+        legs = request.instance.legs
+        inside = np.isin(legs.block, self.blocks) & (prices[legs.call] > 0)
         search = BranchAndCut(Relaxation(request, width=1, inside=inside), prices, request.budget)
         if search.run(target=most_per_color) > most_per_color:
             return None
@@ -94,62 +98,78 @@ class FractionalFinder(Finder):
 
     def __init__(self, request: Request, purpose: Purpose) -> None:
         super().__init__(request, purpose)
-        self._rounds: Iterator[CallPrices] | None = None
+        self._of_busiest: Iterator[CallPrices] | None = None
+        self._of_hardest: Iterator[CallPrices] | None = None
 
     def arguments(self, turn: Turn) -> Iterator[Argument]:
         request = self.request
         if not request.budget.allows(costs.SCANNED_LEG * len(request.instance.legs), self.SHARE):
             return
-        # Only `exact` comes back for another turn.
-        most = _ROUNDS_PER_EFFORT * turn.effort if self.purpose is Purpose.SOLVING else None
         known = int(turn.known)
-        if turn.pressure is not None:
-            # Where all blocks are equally full, only a search can tell which few are in the way.
-            hardest = _hardest_blocks(request, turn.pressure)
-            rounds = fractional_prices(request, turn.solution, known, hardest)
-            yield from islice(rounds, _ROUNDS_PER_EFFORT * turn.effort)
-        if self._rounds is None:
-            busiest_first = np.argsort(-turn.solution.routing.block_loads(), kind="stable")
-            self._rounds = fractional_prices(request, turn.solution, known, busiest_first)
-        yield from islice(self._rounds, most)
+        rounds = _ROUNDS_PER_EFFORT * turn.effort
+        # Where all blocks are equally full, only a search can tell what is in the way.
+        if self._of_hardest is None and turn.pressure is not None:
+            parts = _hardest_parts(request, turn.pressure.copy(), known)
+            self._of_hardest = fractional_prices(request, turn.solution, known, parts)
+        if self._of_busiest is None:
+            parts = busiest_parts(turn.solution.routing)
+            self._of_busiest = fractional_prices(request, turn.solution, known, parts)
+
+        # Only `exact` comes back for another turn.
+        is_solving = self.purpose is Purpose.SOLVING
+        if self._of_hardest is not None:
+            yield from islice(self._of_hardest, 2 * rounds if is_solving else None)
+        yield from islice(self._of_busiest, rounds if is_solving else None)
 
 
-def _hardest_blocks(request: Request, pressure: Ints) -> Ints:
-    """Return a few blocks whose calls are the hardest to colour, or none in a network of so few."""
+def busiest_parts(routing: Routing) -> Iterator[Bools]:
+    """Mark the legs of the busiest block, then of the two busiest, of four, and so on up to all."""
+    busiest_first = np.argsort(-routing.block_loads(), kind="stable")
+    for doublings in range((len(busiest_first) - 1).bit_length() + 1):
+        yield np.isin(routing.legs.block, busiest_first[: 2**doublings])
+
+
+def _hardest_parts(request: Request, pressure: Ints, colors: int) -> Iterator[Bools]:
+    """Mark the legs of a few blocks, and then of a few calls, that are the hardest to colour."""
     legs = request.instance.legs
     leg_counts = np.bincount(legs.block)
-    if np.count_nonzero(leg_counts) <= _HARDEST_BLOCKS:
-        return ints([])
     mean_pressure = np.bincount(legs.block, pressure[legs.call]) / np.maximum(leg_counts, 1)
-    return np.argsort(-mean_pressure, kind="stable")[:_HARDEST_BLOCKS]
+    hardest_blocks = np.argsort(-mean_pressure, kind="stable")
+    for count in _HARDEST_BLOCKS:
+        if count < np.count_nonzero(leg_counts):
+            yield np.isin(legs.block, hardest_blocks[:count])
+
+    hardest_calls = np.argsort(-pressure, kind="stable")
+    for per_color in _HARDEST_CALLS_PER_COLOR:
+        count = per_color * colors
+        if count <= min(request.call_count // 2, _MOST_HARDEST_CALLS):
+            yield np.isin(legs.call, hardest_calls[:count])
 
 
 def fractional_prices(
-    request: Request, coloring: Answer, known: int, blocks: Ints
+    request: Request, coloring: Answer, known: int, parts: Iterable[Bools]
 ) -> Iterator[CallPrices]:
-    """Yield the argument of each round of pricing.
+    """Yield the argument of each round of pricing, on each of these sets of legs in turn.
 
-    It looks at the first of `blocks`, then at the first two, then at four, and so on. It moves on
-    as soon as a part cannot beat `known`, or the best bound since.
+    It moves on as soon as a part cannot beat `known`, or the best bound since.
     """
     allowed = allowed_sides(request)
-    block_count = 1
-    while block_count < 2 * len(blocks):  # the last part has them all
+    for inside in parts:
         if request.budget.is_spent:
             return
-        inside = np.isin(request.instance.legs.block, blocks[:block_count])
         kind_of = call_kinds(request, allowed, inside, _MOST_KINDS)
         if kind_of is None:
             return
-        part = _Part(request, allowed, inside, kind_of)
-        for bound, prices in part.bounds(coloring.colors, known):
+        blocks = np.unique(request.instance.legs.block[inside])
+        for bound, prices in _Part(request, allowed, inside, kind_of).bounds(
+            coloring.colors, known
+        ):
             known = max(known, bound)
-            yield CallPrices(Fraction(bound), prices, ints(blocks[:block_count]))
-        block_count *= 2
+            yield CallPrices(Fraction(bound), prices, blocks)
 
 
 class _Part:
-    """The calls as some blocks see them.
+    """The calls as far as their legs are `inside`.
 
     The calls of one kind get one price. `demands` counts the calls of each kind. A *colour class*
     is a count for each kind that fits into one colour.

@@ -24,6 +24,8 @@ from solvers.proofs.finder import Finder, Purpose, Turn
 
 LEAST_CALLS = 5000
 _MOST_EDGES = 512  # leaving an edge out hides conflicts, which can only make a clique smaller
+_ALIKE = 0.9
+_WIDE_GAP = 0.02
 _LEAST_GAIN = 0.001  # of a join that is not idle
 _MOST_IDLE_JOINS = 11  # in a row
 
@@ -61,9 +63,16 @@ def large_cliques(coloring: Answer, budget: Budget) -> Iterator[Ints]:
     users = uses.tocsc()
     clique = users[:, [0]].toarray().ravel()
     yield np.flatnonzero(clique)
+    color_count = coloring.colors.max() + 1
+    partners = [clique]
     idle_joins = 0
     for edge in range(1, uses.shape[1]):
         partner = users[:, [edge]].toarray().ravel()
+        # The edges along one side of a ring have nearly the same calls, and close no wide gap.
+        is_alike = max((partner & each).sum() for each in partners) > _ALIKE * partner.sum()
+        if is_alike and clique.sum() < (1 - _WIDE_GAP) * color_count:
+            continue
+        partners.append(partner)
         joined = largest_in_union(uses, coloring.colors, clique, partner, budget)
         if joined is None:
             return
@@ -92,7 +101,7 @@ def largest_in_union(
     if budget.is_spent:
         return None
     pairs = CompatiblePairs(uses, left=partner & ~clique, right=clique & ~partner)
-    budget.spend(costs.SCANNED_TERM * uses[clique ^ partner].nnz)
+    budget.spend(costs.SCANNED_TERM * np.diff(uses.indptr)[clique ^ partner].sum())
 
     # Calls of one colour are compatible, so the colouring gives most of the matching.
     mate_of_left = np.full(len(pairs.left), NO_CALL)

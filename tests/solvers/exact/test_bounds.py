@@ -16,7 +16,7 @@ from solvers.exact.models.compact import CompactFormulation
 from solvers.heuristics.warm_start import greedy_start
 from solvers.model import Problem
 from solvers.proofs.finders.cliques import growing_cliques
-from solvers.proofs.finders.fractional import fractional_prices
+from solvers.proofs.finders.fractional import busiest_parts, fractional_prices
 from tests.support import brute_force
 from tests.support.instances import (
     DIRECTIONS,
@@ -44,8 +44,8 @@ def largest_clique(instance, problem, effort=3):
 def fractional(instance, problem):
     request = Request(instance, Problem(problem))
     start = greedy_start(request)
-    blocks = np.argsort(-start.routing.block_loads(), kind="stable")
-    return max((each.value for each in fractional_prices(request, start, 0, blocks)), default=0)
+    found = fractional_prices(request, start, 0, busiest_parts(start.routing))
+    return max((each.value for each in found), default=0)
 
 
 def star(edges, copies=1):

@@ -7,10 +7,11 @@ import pytest
 from hypothesis import given, settings
 
 from bench.verifier import verify
+from bench.workers.certifying import certify
 from generators import generate
 from solvers import InputError
 from solvers.core.contract import Answer, Request
-from solvers.core.solving import solution_of
+from solvers.core.solving import argument_of, solution_of, solve_reporting
 from solvers.heuristics.ring_tiling import tile_ring
 from solvers.model import Problem
 from solvers.proofs.linear.branch_and_cut import search_for
@@ -105,7 +106,11 @@ def test_the_heaviest_calls_that_keep_the_loads_get_their_colours(problem):
     assert (solution.status, solution.bound_source) == ("optimal", "branch-and-cut")
 
 
-def test_the_search_shows_which_rings_of_a_filled_network_need_another_colour():
-    instance = generate("random", 2, rings=60, traffic="fill", load=12)
-    solution = solved(instance, "pc", "exact[work=4]")
+@pytest.mark.parametrize(
+    ("seed", "direction", "problem"), [(2, "undirected", "pc"), (127, "bidirected", "pcwpp")]
+)
+def test_the_search_shows_where_a_filled_network_needs_another_colour(seed, direction, problem):
+    instance = generate("random", seed, direction=direction, rings=60, traffic="fill", load=12)
+    solution = solve_reporting(instance, problem, "exact[work=4]", 600, 0, None)
     assert (solution.objective, solution.bound, solution.bound_source) == (13, 13, "fractional")
+    assert certify(instance, Problem(problem), 13, 60, argument=argument_of(solution)).bound == 13

@@ -100,7 +100,7 @@ def test_the_search_finds_the_densest_odd_set_that_trying_all_sets_finds():
     for seed in range(40):
         rng = random.Random(seed)
         pairs = [*ring_links(5) * 4, *all_pairs(7)][: rng.choice([20, 41])]
-        names = sorted({spoke for pair in pairs for spoke in pair})[:9] + ["x"]
+        names = [*sorted({spoke for pair in pairs for spoke in pair})[:9], "x"]
         pairs = [pair for pair in pairs if set(pair) <= set(names) and rng.random() < 0.9]
         pairs += [tuple(rng.sample(names, 2)) for _ in range(3)]
         instance = star(pairs)
