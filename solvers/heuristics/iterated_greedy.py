@@ -72,6 +72,7 @@ class IteratedGreedy:
         colors = current.colors
         keeps_routes = self._refitting is None or self._request.problem.keeps_paths
         if self._rounds == 0 and keeps_routes:
+            # This gains more in one round than many rounds that keep the classes.
             return np.argsort(-_hardness(current), kind="stable")
         if self._rounds == 0:
             # From the top block down, a call mostly finds a colour in which one side of each
