@@ -1,8 +1,8 @@
 """Odd sets of links at one node, of which many calls must use two.
 
 In a star, the calls are the edges of a multigraph whose vertices are the spokes. A colour is a
-matching, so among 2t + 1 spokes it has at most t calls. By the theorem of Goldberg and Seymour,
-this bound or the load is within one colour of the optimum there.
+matching, so among 2t + 1 spokes it has at most t calls. The optimum there is this bound or at
+most the load plus one, as Goldberg and Seymour conjectured and Chen, Jing and Zang proved (2025).
 
 The search is Padberg and Rao's, and only decides which set is found. The bound is counted from the
 paths afterwards.
