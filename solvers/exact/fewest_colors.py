@@ -21,8 +21,9 @@ CALLS_FOR_REROUTING = 5000
 _MODEL_SIZE_PER_EFFORT = 1500
 _TILING_STEPS_PER_EFFORT = 5_000_000
 _SEARCH_SHARE = 0.4  # the most that one turn of a search takes of what is left
-_FIRST_GREEDY_SHARE = 0.3
-_LATER_GREEDY_SHARE = 0.1  # once the tabu search has begun
+_GREEDY_SHARE = 0.3
+_REROUTING_SHARE = 0.6
+_GREEDY_SHARE_BESIDE_TABU = 0.1
 _CALLS_PER_PATIENCE = 2000
 
 
@@ -131,9 +132,13 @@ class _Gap:
         self._keep_if_better(search.best)
 
     def try_greedy(self, rounds: int) -> None:
-        if not self.is_over:
-            share = _FIRST_GREEDY_SHARE if self._search is None else _LATER_GREEDY_SHARE
-            self._keep_if_better(self._greedy.run(self._best, self.bound, rounds, share))
+        if self.is_over:
+            return
+        # Given paths gain nearly all in the first round, and then need the time for their cliques.
+        share = _GREEDY_SHARE if self._request.problem.keeps_paths else _REROUTING_SHARE
+        if self._search is not None:
+            share = _GREEDY_SHARE_BESIDE_TABU
+        self._keep_if_better(self._greedy.run(self._best, self.bound, rounds, share))
 
     def try_tiling(self, effort: int) -> None:
         """On a single ring, look for a colouring of the first routes that meets the bound."""

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from solvers.heuristics.refitting import Refitting
 
 _TURNS = ("last first", "hardest first", "last first", "longest first", "last first", "shuffled")
+_MOST_WITH_ONE_TOP = 0.2  # of the calls
 _POWER = 4  # makes the fullest edges count for nearly all of a call's hardness
 
 
@@ -76,9 +77,11 @@ class IteratedGreedy:
             return np.argsort(-_hardness(current), kind="stable")
         if self._rounds == 0:
             # From the top block down, a call mostly finds a colour in which one side of each
-            # further ring is still free, as an interval does on a line.
-            legs = current.routing.legs
-            return np.argsort(legs.top_blocks, kind="stable")
+            # further ring is still free, as an interval does on a line. That order says little
+            # where many calls have the same top.
+            tops = current.routing.legs.top_blocks
+            if np.bincount(tops).max() <= _MOST_WITH_ONE_TOP * len(tops):
+                return np.argsort(tops, kind="stable")
 
         turn = _TURNS[self._rounds % len(_TURNS)]
         if turn == "last first":

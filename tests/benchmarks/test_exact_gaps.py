@@ -37,8 +37,8 @@ def given_paths():
         yield generate("random", seed, routes="random", direction=direction, **shape), problem
 
 
-def contest(benchmark, tasks, limit):
-    """Return the solutions of `exact`, and the quick rivals that beat one of them."""
+def contest(benchmark, target, tasks, limit):
+    """Return the solutions of `exact`, which keep the limit and which no quick rival beats."""
     solutions = []
     winners = []
 
@@ -51,7 +51,10 @@ def contest(benchmark, tasks, limit):
 
     benchmark.pedantic(run)
     print(*winners, sep="\n")
-    return solutions, winners
+    target("quick heuristics that beat exact", len(winners), most=0)
+    longest = max(solution.seconds for solution in solutions)
+    target("time over 1.1·T + 0.5 s", longest / (1.1 * limit + 0.5), most=1)
+    return solutions
 
 
 def per_cent(solutions, holds):
@@ -70,8 +73,7 @@ def is_close(solution):
 
 @pytest.mark.parametrize("limit", [1, 10])
 def test_given_paths(benchmark, target, limit):
-    solutions, winners = contest(benchmark, given_paths(), limit)
-    target("quick heuristics that beat exact", len(winners), most=0)
+    solutions = contest(benchmark, target, given_paths(), limit)
     if limit == 10:
         colorings = [each for each in solutions if each.problem == "pcwpp"]
         target("per cent of the colourings close", per_cent(colorings, is_close), least=90)
@@ -80,16 +82,14 @@ def test_given_paths(benchmark, target, limit):
 
 @pytest.mark.parametrize("limit", [1, 10])
 def test_hard(benchmark, target, limit):
-    solutions, winners = contest(benchmark, tasks_of("hard"), limit)
-    target("quick heuristics that beat exact", len(winners), most=0)
+    solutions = contest(benchmark, target, tasks_of("hard"), limit)
     if limit == 10:
         target("per cent proven", per_cent(solutions, is_proven), least=90)
 
 
 @pytest.mark.parametrize("limit", [1, 3, 10])
 def test_sweep(benchmark, target, limit):
-    solutions, winners = contest(benchmark, tasks_of("sweep"), limit)
-    target("quick heuristics that beat exact", len(winners), most=0)
+    solutions = contest(benchmark, target, tasks_of("sweep"), limit)
     if limit == 3:  # the suite's own
         target("per cent proven", per_cent(solutions, is_proven), least=99.5, ceiling=98.7)
 

@@ -15,7 +15,6 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 from scipy.sparse import csc_array, csr_array
-from scipy.sparse.csgraph import maximum_bipartite_matching
 
 from solvers.core import costs
 from solvers.core.allowed_sides import allowed_sides
@@ -132,7 +131,7 @@ def _cliques(
     for clique in cliques:
         checked(Group([np.flatnonzero(clique)]), conflicts)
         looked_at = costs.CLIQUE_CALL + costs.CALL_PAIR * clique.sum()
-        request.budget.spend(2 * costs.PASS + looked_at * len(counts))
+        request.budget.spend(costs.FLOW_CALL + looked_at * len(counts))
         yield clique
         if request.budget.is_spent:
             return
@@ -234,7 +233,8 @@ def _largest_in_union(conflicts: Bools, counts: Ints, one: Bools, other: Bools) 
     `other` alone (right). So the compatible pairs form a bipartite graph, and a clique is an
     independent set in it. König's theorem gives the largest: take a maximum matching, and follow
     alternating paths from the unmatched left calls. Keep the left calls that they reach, and the
-    right calls that they do not reach. For rows with several calls, a flow is the matching.
+    right calls that they do not reach. A flow is the matching, since a row may have several calls.
+    SciPy's own matching would be no help for single calls either: it can take fifty times as long.
     """
     left = np.flatnonzero(one & ~other)
     right = np.flatnonzero(other & ~one)
@@ -242,29 +242,11 @@ def _largest_in_union(conflicts: Bools, counts: Ints, one: Bools, other: Bools) 
         return one | other
 
     compatible = ~conflicts[left][:, right]
-    if counts.max() == 1:
-        reached_left, reached_right = _reached_by_a_matching(compatible)
-    else:
-        reached_left, reached_right = _reached_by_a_flow(compatible, counts[left], counts[right])
+    reached_left, reached_right = _reached_by_a_flow(compatible, counts[left], counts[right])
     clique = one & other
     clique[left[reached_left]] = True
     clique[right[~reached_right]] = True
     return clique
-
-
-def _reached_by_a_matching(compatible: Bools) -> tuple[Bools, Bools]:
-    mate = maximum_bipartite_matching(csr_array(compatible), "column")  # of each left call, or -1
-    is_matched = mate >= 0
-
-    frontier = ~is_matched
-    reached_left = frontier.copy()
-    reached_right = np.zeros(compatible.shape[1], bool)
-    while frontier.any():
-        new_right = compatible[frontier].any(axis=0) & ~reached_right
-        frontier = is_matched & new_right[mate]
-        reached_left |= frontier
-        reached_right |= new_right
-    return reached_left, reached_right
 
 
 def _reached_by_a_flow(compatible: Bools, supplies: Ints, demands: Ints) -> tuple[Bools, Bools]:
