@@ -42,7 +42,7 @@ _MOST_SWEEPS = 80
 
 _GREEDY_ROUNDS = 18
 _MOST_COLORS_FOR_TABU = 200  # Each of its moves tries all colours.
-_TABU_WORK = 0.01
+_TABU_WORK = 0.01  # in the units of costs.py, which are counted and not timed
 _FURTHER_WORK_A_LEG = 0.5e-6
 
 

@@ -161,9 +161,8 @@ def fractional_prices(
         if kind_of is None:
             return
         blocks = np.unique(request.instance.legs.block[inside])
-        for bound, prices in _Part(request, allowed, inside, kind_of).bounds(
-            coloring.colors, known
-        ):
+        part = _Part(request, allowed, inside, kind_of)
+        for bound, prices in part.bounds(coloring.colors, known):
             known = max(known, bound)
             yield CallPrices(Fraction(bound), prices, blocks)
 
