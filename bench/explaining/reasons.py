@@ -4,8 +4,6 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
-import numpy as np
-
 from bench.explaining import lower_bounds, upper_bounds
 from bench.explaining.assignment import Assignment
 from bench.explaining.wording import Reason, Statement, Wording
@@ -66,5 +64,4 @@ def _strongest_argument(request: Request, best: Assignment) -> Argument:
 
 def _pressure(best: Assignment) -> Ints:
     """Guess how hard each call is to colour. One that runs along full links is hard."""
-    edges = best.routing.edges
-    return np.add.reduceat(best.loads[edges.values], edges.offsets[:-1])
+    return best.routing.summed_over_paths(best.loads)

@@ -50,6 +50,13 @@ class Request:
     def call_count(self) -> int:
         return len(self.instance.calls)
 
+    @property
+    def usable_wavelengths(self) -> int:
+        """The number of colours that a call of a selection or a recovery can choose from."""
+        if self.problem.recovers:
+            return 1
+        return min(self.instance.wavelengths, self.call_count)
+
     @cached_property
     def budget(self) -> Budget:
         return Budget(self.deadline, self.work)

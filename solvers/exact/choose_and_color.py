@@ -108,9 +108,7 @@ class ChooseAndColor:
         is_chosen = chosen.served
         if self._hardness is None:
             # Until it has been tried, a call counts as hard if it runs along full edges.
-            edges = chosen.routing.edges
-            loads = chosen.routing.loads(is_chosen)
-            crowding = np.add.reduceat(loads[edges.values], edges.offsets[:-1])
+            crowding = chosen.routing.summed_over_paths(chosen.routing.loads(is_chosen))
             self._hardness = crowding / crowding[is_chosen].mean()
         tries = placing.weights[is_chosen]
         self._hardness[is_chosen] *= _MEMORY

@@ -49,7 +49,7 @@ class Guide:
         priced = self._priced
         pricing = self._pricing
         part = subset.request
-        wavelengths = min(request.instance.wavelengths, part.call_count)
+        wavelengths = part.usable_wavelengths
         if wavelengths == 1:
             rank = np.full(request.call_count, len(priced.calls))
             best_first = pricing.best_first(np.arange(len(priced.calls)))

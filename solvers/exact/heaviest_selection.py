@@ -225,7 +225,7 @@ class _Gap:
         self._close_calls()
         whole = self._request
         is_open = self._open.mask | self.best.served
-        layers = 1 if self.has_one_color else min(whole.instance.wavelengths, whole.call_count)
+        layers = whole.usable_wavelengths
         model_size = layers * is_open[whole.instance.legs.call].sum()
         suits_cpsat = self.has_one_color and whole.call_count <= _FEW_CALLS
         share = 0.6 if self.has_one_color else 0.4

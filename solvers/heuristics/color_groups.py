@@ -26,7 +26,7 @@ def cooled_in_groups(
     are then offered most often.
     """
     random = np.random.default_rng(request.seed)
-    wavelengths = min(request.instance.wavelengths, request.call_count)
+    wavelengths = request.usable_wavelengths
     group_count = math.ceil(wavelengths / _COLORS_PER_GROUP)
     chances = np.ones(request.call_count) if shares is None else shares + _LEAST_CHANCE
     sides = start.routing.sides.copy()

@@ -108,7 +108,6 @@ class IteratedGreedy:
 
 def _hardness(answer: Answer) -> NDArray[np.float64]:
     """Return, for each call, how much its path has of the fullest edges."""
-    edges = answer.routing.edges
     loads = answer.routing.loads()
     fullness = (loads / loads.max()) ** _POWER
-    return np.add.reduceat(fullness[edges.values], edges.offsets[:-1])
+    return answer.routing.summed_over_paths(fullness)

@@ -69,10 +69,7 @@ class SearchSpace:
 
     @property
     def wavelengths(self) -> int:
-        """The number of colours that a call of a selection or a recovery can choose from."""
-        if self.request.problem.recovers:
-            return 1
-        return min(self.request.instance.wavelengths, self.request.call_count)
+        return self.request.usable_wavelengths
 
     @cached_property
     def has_choices(self) -> bool:

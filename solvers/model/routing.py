@@ -15,8 +15,10 @@ hold:
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from solvers.model.arrays import Bools, Ints, Ragged, offsets_of
 from solvers.model.compiled import kernel
@@ -92,6 +94,10 @@ class Routing:
             is_of_served_call = np.repeat(served, self.edges.lengths)
             edges = edges[is_of_served_call]
         return np.bincount(edges, minlength=self.edge_count)
+
+    def summed_over_paths(self, of_edges: NDArray[Any]) -> NDArray[Any]:
+        """Return, for each call, the sum of these values over its edges."""
+        return np.add.reduceat(of_edges[self.edges.values], self.edges.offsets[:-1])
 
     def block_loads(self) -> Ints:
         """Return, for each block, the greatest load on one of its edges."""
